@@ -1,0 +1,1 @@
+//! RDF files, rule files, OWL 2 RL and case files for bfeq.

@@ -1,0 +1,1 @@
+//! The indexed B/F≈ engine of bfeq.

@@ -1,0 +1,1 @@
+//! Naive recomputation, case generators and differential checks for datalog engines with equality.

@@ -1,0 +1,1 @@
+//! The pseudocode of B/F≈, literally, with its claims asserted.

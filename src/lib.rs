@@ -1,0 +1,1 @@
+//! Datalog over RDF with `owl:sameAs`.
