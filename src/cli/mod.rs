@@ -1,0 +1,45 @@
+//! The subcommands. Each is a module with a clap `Args` struct and a `run`.
+
+/// Writes a line to standard error. Unlike `eprintln!`, it does not panic when that is closed.
+#[allow(unused_macros)]
+macro_rules! note {
+    ($($argument:tt)*) => {{
+        use std::io::Write as _;
+        let _ = writeln!(std::io::stderr(), $($argument)*);
+    }};
+}
+
+mod failure;
+
+use clap::{Parser, Subcommand};
+use failure::Failure;
+use std::process::ExitCode;
+
+/// Datalog over RDF with owl:sameAs, maintained incrementally.
+#[derive(Parser)]
+#[command(name = "bfeq", version, arg_required_else_help = true)]
+#[command(
+    after_help = "Exit status: 0 done; 1 a check failed, or a clash under --strict; \
+    2 bad usage or input."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {}
+
+impl Command {
+    fn run(self) -> Result<(), Failure> {
+        match self {}
+    }
+}
+
+/// Runs the subcommand that the arguments name.
+pub fn main() -> ExitCode {
+    match Cli::parse().command.map_or(Ok(()), Command::run) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
+}
