@@ -1,7 +1,12 @@
 //! Naive recomputation, case generators and differential checks for datalog engines with equality.
 
 mod compare;
+mod generate;
+mod hash;
 mod naive;
+mod shrink;
 
 pub use compare::{Mismatch, MismatchKind, compare, expand};
+pub use generate::Profile;
 pub use naive::Naive;
+pub use shrink::shrink;

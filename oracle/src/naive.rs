@@ -1,5 +1,6 @@
 //! The definitions of Section 2 of the paper, evaluated from scratch after every update.
 
+use crate::hash::QuickHash;
 use bfeq_model::{
     Atom, Const, Engine, EngineError, Fact, Pattern, Rewriting, Rule, Term, Update, Var,
 };
@@ -58,23 +59,32 @@ impl Naive {
 
     /// As [`Engine::apply`], which cannot fail here.
     pub(crate) fn change(&mut self, update: &Update) {
+        self.change_within(update, usize::MAX);
+    }
+
+    /// Applies the update, unless J would get more than `limit` facts. Says whether it did.
+    pub(crate) fn change_within(&mut self, update: &Update, limit: usize) -> bool {
+        let (mut explicit, mut rules) = (self.explicit.clone(), self.rules.clone());
         for fact in &update.delete {
-            self.explicit.remove(fact);
+            explicit.remove(fact);
         }
         for rule in &update.delete_rules {
-            self.rules.remove(rule);
+            rules.remove(rule);
         }
-        self.explicit.extend(&update.add);
-        self.rules.extend(update.add_rules.iter().cloned());
+        explicit.extend(&update.add);
+        rules.extend(update.add_rules.iter().cloned());
 
         let axioms = equality_axioms();
         let mut closure = Dataset::default();
-        let mut new = self.explicit.clone();
+        let mut new = explicit.clone();
         while !new.is_empty() {
+            if closure.facts.len() + new.len() > limit {
+                return false;
+            }
             while let Some(fact) = new.pop_first() {
                 closure.insert(fact);
             }
-            for rule in self.rules.iter().chain(&axioms) {
+            for rule in rules.iter().chain(&axioms) {
                 closure.evaluate(rule, &mut |values| {
                     let head = substitute(rule.head(), values);
                     if !closure.by_pattern.contains_key(&head) {
@@ -83,7 +93,12 @@ impl Naive {
                 });
             }
         }
-        self.closure = closure;
+        *self = Self {
+            explicit,
+            rules,
+            closure,
+        };
+        true
     }
 }
 
@@ -140,7 +155,7 @@ pub(crate) fn substitute(atom: &Atom, values: &Values) -> Pattern {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Dataset {
     facts: BTreeSet<Fact>,
-    by_pattern: HashMap<Pattern, Vec<Fact>>,
+    by_pattern: HashMap<Pattern, Vec<Fact>, QuickHash>,
 }
 
 impl Dataset {
