@@ -1,0 +1,333 @@
+//! RDF terms and their numbers.
+
+pub(crate) mod key;
+#[cfg(test)]
+mod tests;
+
+pub use key::TermKind;
+
+use crate::limits::MAX_TERM_BYTES;
+use bfeq_model::{Const, Fact};
+use hashbrown::{DefaultHashBuilder, HashTable};
+use oxrdf::TermRef;
+use std::cmp::Ordering;
+use std::fmt;
+use std::hash::{BuildHasher, Hasher};
+
+/// A one-to-one map between RDF terms and densely numbered constants.
+///
+/// `owl:sameAs` is always [`Const::SAME_AS`]. Other numbers are given in the order in which terms
+/// arrive, those of removed terms first; [`compare`](Self::compare) gives the order that users see.
+///
+/// Methods that take a constant and return no `Option` or `bool` panic if it has no term.
+///
+/// ```
+/// use bfeq_formats::Dictionary;
+/// use oxrdf::NamedNodeRef;
+///
+/// let mut dictionary = Dictionary::new();
+/// let ann = NamedNodeRef::new("http://example.org/ann")?;
+/// let constant = dictionary.intern(ann)?;
+/// assert_eq!(dictionary.get(ann), Some(constant));
+/// assert_eq!(dictionary.term(constant), ann.into());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Dictionary {
+    /// All keys, end to end.
+    text: String,
+    /// Where each constant's key is in `text`.
+    spans: Vec<Span>,
+    table: HashTable<Slot>,
+    hasher: KeyHasher,
+    /// `free[..available]` are numbers without a term. The rest were reused since the last
+    /// removal, and are kept so that a failed load can give them back.
+    free: Vec<Const>,
+    available: usize,
+    /// The bytes of `text` that belong to removed terms.
+    garbage: usize,
+}
+
+/// Why a term was not added to a [`Dictionary`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DictionaryError {
+    /// Every number below [`Const::LIMIT`] is taken.
+    #[error(
+        "there are more than {} distinct terms, which is the limit",
+        Const::LIMIT
+    )]
+    TooManyTerms,
+    /// The term is longer than [`MAX_TERM_BYTES`].
+    #[error("a term is longer than {} MiB, which is the limit", MAX_TERM_BYTES >> 20)]
+    TermTooLong,
+}
+
+/// A start in the upper 40 bits and a length in the lower 24.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Span(u64);
+
+impl Span {
+    const FREE: Self = Self(0);
+
+    fn new(start: usize, length: usize) -> Self {
+        Self((start as u64) << 24 | length as u64)
+    }
+
+    #[inline]
+    fn of(self, text: &str) -> &str {
+        let start = (self.0 >> 24) as usize;
+        &text[start..start + (self.0 & 0xFF_FFFF) as usize]
+    }
+}
+
+/// The hash is kept so that neither growing the table nor a failed probe reads any text.
+#[derive(Clone, Copy)]
+struct Slot {
+    hash: KeyHash,
+    constant: Const,
+}
+
+/// Hashes keys as one dictionary does, so that other threads can do that part of interning.
+#[derive(Clone, Default)]
+pub(crate) struct KeyHasher(DefaultHashBuilder);
+
+impl KeyHasher {
+    #[inline]
+    pub(crate) fn hash(&self, key: &str) -> KeyHash {
+        let mut hasher = self.0.build_hasher();
+        hasher.write(key.as_bytes());
+        KeyHash(hasher.finish() as u32)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct KeyHash(u32);
+
+impl KeyHash {
+    /// The table reads both the lowest and the highest bits.
+    #[inline]
+    pub(crate) fn spread(self) -> u64 {
+        u64::from(self.0).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    }
+}
+
+impl Dictionary {
+    /// A dictionary that holds only `owl:sameAs`.
+    pub fn new() -> Self {
+        let mut dictionary = Self {
+            text: String::new(),
+            spans: Vec::new(),
+            table: HashTable::new(),
+            hasher: KeyHasher::default(),
+            free: Vec::new(),
+            available: 0,
+            garbage: 0,
+        };
+        let same_as = dictionary.intern_key(key::SAME_AS);
+        debug_assert_eq!(same_as, Ok(Const::SAME_AS));
+        dictionary
+    }
+
+    /// The constant of `term`, which is added if it is new. Blank node labels are taken as they are.
+    pub fn intern<'a>(&mut self, term: impl Into<TermRef<'a>>) -> Result<Const, DictionaryError> {
+        self.intern_key(&key::of(term.into()))
+    }
+
+    /// The constant of `term`, if it has one.
+    pub fn get<'a>(&self, term: impl Into<TermRef<'a>>) -> Option<Const> {
+        self.get_key(&key::of(term.into()))
+    }
+
+    /// Whether `constant` has a term.
+    pub fn contains(&self, constant: Const) -> bool {
+        (self.spans.get(constant.index())).is_some_and(|&span| span != Span::FREE)
+    }
+
+    /// The term of `constant`.
+    pub fn term(&self, constant: Const) -> TermRef<'_> {
+        key::decode(self.key(constant))
+    }
+
+    /// Whether `constant` is an IRI, a blank node or a literal.
+    pub fn kind(&self, constant: Const) -> TermKind {
+        key::kind(self.key(constant))
+    }
+
+    /// Whether `fact` is an RDF triple: its subject is no literal and its predicate is an IRI.
+    pub fn is_rdf(&self, [subject, predicate, _]: Fact) -> bool {
+        self.kind(subject) != TermKind::Literal && self.kind(predicate) == TermKind::Iri
+    }
+
+    /// The order of representatives: `owl:sameAs`, then IRIs, blank nodes and literals.
+    ///
+    /// Terms of one kind are ordered by the code points of the IRI, label or lexical form, without
+    /// brackets, quotes or escapes; then come plain, language-tagged and typed literals.
+    pub fn compare(&self, a: Const, b: Const) -> Ordering {
+        key::compare(self.key(a), self.key(b))
+    }
+
+    /// Appends the term of `constant` in N-Triples syntax.
+    pub fn write_term(&self, constant: Const, out: &mut Vec<u8>) {
+        key::write(self.key(constant), out);
+    }
+
+    /// Appends `fact` as a line of N-Triples, whether or not it [`is_rdf`](Self::is_rdf).
+    pub fn write_fact(&self, fact: Fact, out: &mut Vec<u8>) {
+        for constant in fact {
+            self.write_term(constant, out);
+            out.push(b' ');
+        }
+        out.extend_from_slice(b".\n");
+    }
+
+    /// Forgets the term of `constant`, whose number goes to a later term, in amortised constant time.
+    ///
+    /// Does nothing and returns `false` if it has no term or is `owl:sameAs`.
+    pub fn remove(&mut self, constant: Const) -> bool {
+        if constant == Const::SAME_AS || !self.contains(constant) {
+            return false;
+        }
+        self.garbage += self.key(constant).len();
+        self.unlink(constant);
+        self.free.truncate(self.available);
+        self.free.push(constant);
+        self.available += 1;
+        // Compacting reads every span and all live text, which the garbage has then paid for.
+        if self.garbage > self.text.len() / 3 + self.spans.len() {
+            self.compact();
+        }
+        true
+    }
+
+    /// The number of terms, `owl:sameAs` included.
+    #[expect(clippy::len_without_is_empty, reason = "it is never empty")]
+    pub fn len(&self) -> usize {
+        self.table.len()
+    }
+
+    /// Every constant's number is below this.
+    pub fn bound(&self) -> usize {
+        self.spans.len()
+    }
+
+    /// The constants that have a term, by number.
+    pub fn constants(&self) -> impl Iterator<Item = Const> + '_ {
+        let numbers = (0..self.spans.len() as u32).map(Const);
+        numbers.filter(|&constant| self.contains(constant))
+    }
+
+    /// The bytes allocated on the heap.
+    pub fn heap_size(&self) -> usize {
+        self.text.capacity()
+            + self.spans.capacity() * size_of::<Span>()
+            + self.free.capacity() * size_of::<Const>()
+            + self.table.allocation_size()
+    }
+
+    #[inline]
+    pub(crate) fn key(&self, constant: Const) -> &str {
+        let span = self.spans[constant.index()];
+        assert!(span != Span::FREE, "{constant:?} was removed");
+        span.of(&self.text)
+    }
+
+    pub(crate) fn hasher(&self) -> &KeyHasher {
+        &self.hasher
+    }
+
+    pub(crate) fn get_key(&self, key: &str) -> Option<Const> {
+        self.find(self.hasher.hash(key), key)
+    }
+
+    pub(crate) fn intern_key(&mut self, key: &str) -> Result<Const, DictionaryError> {
+        self.intern_hashed(self.hasher.hash(key), key)
+    }
+
+    #[inline]
+    pub(crate) fn intern_hashed(
+        &mut self,
+        hash: KeyHash,
+        key: &str,
+    ) -> Result<Const, DictionaryError> {
+        match self.find(hash, key) {
+            Some(constant) => Ok(constant),
+            None => self.insert(hash, key, Const::LIMIT),
+        }
+    }
+
+    /// Runs `work`, which must remove nothing, and takes back its terms if it fails.
+    pub(crate) fn atomically<T, E>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let (text, bound, available) = (self.text.len(), self.spans.len(), self.available);
+        work(self).inspect_err(|_| {
+            for reused in self.available..available {
+                self.unlink(self.free[reused]);
+            }
+            (self.table).retain(|slot| slot.constant.index() < bound);
+            self.available = available;
+            self.spans.truncate(bound);
+            self.text.truncate(text);
+        })
+    }
+
+    #[inline]
+    fn find(&self, hash: KeyHash, key: &str) -> Option<Const> {
+        let is_it = |slot: &Slot| slot.hash == hash && self.key(slot.constant) == key;
+        Some(self.table.find(hash.spread(), is_it)?.constant)
+    }
+
+    fn insert(&mut self, hash: KeyHash, key: &str, limit: u32) -> Result<Const, DictionaryError> {
+        if key.len() > MAX_TERM_BYTES {
+            return Err(DictionaryError::TermTooLong);
+        }
+        let constant = if self.available > 0 {
+            self.available -= 1;
+            self.free[self.available]
+        } else if self.spans.len() < limit as usize {
+            self.spans.push(Span::FREE);
+            Const(self.spans.len() as u32 - 1)
+        } else {
+            return Err(DictionaryError::TooManyTerms);
+        };
+        self.spans[constant.index()] = Span::new(self.text.len(), key.len());
+        self.text.push_str(key);
+        let slot = Slot { hash, constant };
+        (self.table).insert_unique(hash.spread(), slot, |slot| slot.hash.spread());
+        Ok(constant)
+    }
+
+    fn unlink(&mut self, constant: Const) {
+        let hash = self.hasher.hash(self.key(constant)).spread();
+        if let Ok(entry) = (self.table).find_entry(hash, |slot| slot.constant == constant) {
+            entry.remove();
+        }
+        self.spans[constant.index()] = Span::FREE;
+    }
+
+    fn compact(&mut self) {
+        let mut text = String::with_capacity(self.text.len() - self.garbage);
+        for span in self.spans.iter_mut().filter(|span| **span != Span::FREE) {
+            let key = span.of(&self.text);
+            *span = Span::new(text.len(), key.len());
+            text.push_str(key);
+        }
+        self.text = text;
+        self.garbage = 0;
+    }
+}
+
+impl Default for Dictionary {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Dictionary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let entries = self.constants().map(|c| (c.0, self.key(c)));
+        f.debug_map().entries(entries).finish()
+    }
+}
