@@ -1,0 +1,130 @@
+//! Firing rules on one thread.
+
+use super::{Full, check_room};
+use crate::index::{Record, STORED};
+use crate::join::Join;
+use crate::key::ANY;
+use crate::program::Trigger;
+use crate::state::State;
+use crate::store::Scan;
+use crate::tally::Tally;
+use bfeq_model::{Const, Fact, Phase, Rule};
+use hashbrown::HashMap;
+
+/// Collects what rules derive, reading the state and changing nothing.
+#[derive(Default)]
+pub(super) struct Worker<const LISTEN: bool> {
+    pub derived: Pile,
+    pub equalities: Vec<(Const, Const)>,
+    pub tally: Tally<LISTEN>,
+    /// How often each original rule fired. Kept only under a limit on facts.
+    pub firings: HashMap<u32, u64>,
+    triggers: Vec<Trigger>,
+    /// Facts derived lately, by hash. Facts fire in order of subject, so repeats come close together.
+    recent: Vec<Fact>,
+}
+
+const RECENT_BITS: u32 = 10;
+
+/// Derived facts, kept from outgrowing the distinct new ones by much.
+#[derive(Default)]
+pub(super) struct Pile {
+    pub records: Vec<Record>,
+    /// The length after the last weeding.
+    weeded: usize,
+}
+
+impl Pile {
+    #[inline]
+    pub fn tend(&mut self, state: &State, limit: Option<u64>) -> Result<(), Full> {
+        if self.records.len() <= state.thresholds.pile.max(4 * self.weeded) {
+            return Ok(());
+        }
+        self.weed(state, limit)
+    }
+
+    #[cold]
+    fn weed(&mut self, state: &State, limit: Option<u64>) -> Result<(), Full> {
+        self.records.sort_unstable();
+        self.records.dedup();
+        self.records
+            .retain(|record| !state.store.is_stored(record.fact()));
+        self.weeded = self.records.len();
+        check_room(limit, self.weeded)
+    }
+}
+
+impl<const LISTEN: bool> Worker<LISTEN> {
+    /// Starts to filter out repeats, which pays only when there is much to do.
+    pub fn remember(&mut self) {
+        self.recent.resize(1 << RECENT_BITS, [ANY; 3]);
+    }
+
+    /// Fires the rules on a fresh fact. If `all_fresh`, an annotated atom would match nothing.
+    #[inline]
+    pub fn fire<'a>(
+        &mut self,
+        state: &'a State,
+        join: &mut Join<Scan<'a>>,
+        fact: Fact,
+        all_fresh: bool,
+        limit: Option<u64>,
+    ) -> Result<(), Full> {
+        self.triggers.clear();
+        state
+            .program
+            .match_body(fact, &state.store, &mut self.triggers);
+        for at in 0..self.triggers.len() {
+            let Trigger { rule: id, atom } = self.triggers[at];
+            if all_fresh && atom > 0 {
+                continue;
+            }
+            let (rule, role) = state.program.rule(id);
+            if state.program.module_for(role).is_none() && join.start_at_body(rule, atom, fact) {
+                self.derive(state, join, id, rule, limit)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Derives the head for each match of a join that was started on `rule`.
+    #[inline]
+    pub fn derive<'a>(
+        &mut self,
+        state: &'a State,
+        join: &mut Join<Scan<'a>>,
+        id: u32,
+        rule: &Rule,
+        limit: Option<u64>,
+    ) -> Result<(), Full> {
+        let before = self.tally.count;
+        let mut result = Ok(());
+        while result.is_ok() && join.next(rule, &mut &state.store) {
+            self.tally.consider(Phase::Add, rule, join.substitution());
+            match join.apply(rule.head()) {
+                [a, Const::SAME_AS, b] if a == b && state.store.is_live(a) => {}
+                fact if self.is_recent(fact) => {}
+                [a, Const::SAME_AS, b] => self.equalities.push((a, b)),
+                fact => {
+                    self.derived.records.push(Record::new(fact, STORED));
+                    result = self.derived.tend(state, limit);
+                }
+            }
+        }
+        if limit.is_some() && self.tally.count > before {
+            *self
+                .firings
+                .entry(state.program.first_original(id))
+                .or_default() += self.tally.count - before;
+        }
+        result
+    }
+
+    #[inline]
+    fn is_recent(&mut self, fact @ [s, p, o]: Fact) -> bool {
+        let hash =
+            (s.0.wrapping_mul(0x85EB_CA6B) ^ p.0.rotate_left(16) ^ o.0).wrapping_mul(0x9E37_79B1);
+        let slot = self.recent.get_mut((hash >> (32 - RECENT_BITS)) as usize);
+        slot.is_some_and(|slot| std::mem::replace(slot, fact) == fact)
+    }
+}

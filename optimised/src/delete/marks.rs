@@ -1,0 +1,188 @@
+//! The sets D, O, C, S and Y, as marks on facts of I.
+
+use crate::join::Source;
+use crate::key::{ANY, Key, Probe};
+use crate::store::{Scan, Store};
+use bfeq_model::Fact;
+use hashbrown::HashMap;
+use std::ops::{Index, IndexMut};
+
+/// In D: may have to go.
+pub(super) const DOUBTFUL: u16 = 1;
+/// In O: in D, not all proved, and its consequences are in D.
+pub(super) const PROPAGATED: u16 = 1 << 1;
+/// In C: its provability is being or has been checked.
+pub(super) const CHECKED: u16 = 1 << 2;
+/// In S: nothing that it represents holds any longer.
+pub(super) const DISPROVED: u16 = 1 << 3;
+/// The fact itself is in P. It never gets into P̂, because a representative under π wins every merge.
+pub(super) const PROVED: u16 = 1 << 4;
+/// The fact itself is in Y.
+pub(super) const DELAYED: u16 = 1 << 5;
+/// Put into D by the update itself: it represents a deleted fact, or a deleted rule derived it.
+pub(super) const SEED: u16 = 1 << 6;
+/// Backward chaining has been through all its derivations.
+pub(super) const EXHAUSTED: u16 = 1 << 7;
+/// The classes of its constants are being or have been checked.
+pub(super) const CLASSES_CHECKED: u16 = 1 << 8;
+
+/// The number of a [`Mark`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Id(u32);
+
+/// What a deletion knows about a fact F of I.
+pub(super) struct Mark {
+    pub fact: Fact,
+    pub flags: u16,
+    /// How many facts of P \ P̂ lie in F^π.
+    pub proved: u32,
+    /// The latest of the other facts of Y in F^π.
+    waiting: Option<u32>,
+}
+
+impl Mark {
+    #[inline]
+    pub fn has(&self, flag: u16) -> bool {
+        self.flags & flag != 0
+    }
+
+    /// Returns whether the flag is new.
+    #[inline]
+    pub fn set(&mut self, flag: u16) -> bool {
+        let new = !self.has(flag);
+        self.flags |= flag;
+        new
+    }
+}
+
+pub(super) struct Marks {
+    ids: HashMap<Key, Id>,
+    marks: Vec<Mark>,
+    /// Linked lists: Y, indexed by π.
+    waiting: Vec<(Fact, Option<u32>)>,
+}
+
+impl Marks {
+    pub fn with_capacity(capacity: usize) -> Self {
+        Self {
+            ids: HashMap::with_capacity(capacity),
+            marks: Vec::with_capacity(capacity),
+            waiting: Vec::new(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.marks.len()
+    }
+
+    #[inline]
+    pub fn id(&mut self, fact: Fact) -> Id {
+        *self.ids.entry(Key(fact)).or_insert_with(|| {
+            self.marks.push(Mark {
+                fact,
+                flags: 0,
+                proved: 0,
+                waiting: None,
+            });
+            Id(self.marks.len() as u32 - 1)
+        })
+    }
+
+    #[inline]
+    pub fn has(&self, fact: Fact, flag: u16) -> bool {
+        self.ids
+            .get(&Key(fact))
+            .is_some_and(|id| self[*id].has(flag))
+    }
+
+    /// Puts `fact`, which the marked fact represents, into Y.
+    #[inline]
+    pub fn delay(&mut self, id: Id, fact: Fact) {
+        if self[id].fact == fact {
+            self[id].set(DELAYED);
+        } else {
+            let at = self.waiting.len() as u32;
+            let previous = self[id].waiting.replace(at);
+            self.waiting.push((fact, previous));
+        }
+    }
+
+    /// Takes out of Y one of the facts that the marked fact represents.
+    #[inline]
+    pub fn take_delayed(&mut self, id: Id) -> Option<Fact> {
+        let mark = &mut self.marks[id.0 as usize];
+        if mark.has(DELAYED) {
+            mark.flags &= !DELAYED;
+            return Some(mark.fact);
+        }
+        let fact;
+        (fact, mark.waiting) = self.waiting[mark.waiting? as usize];
+        Some(fact)
+    }
+}
+
+impl Index<Id> for Marks {
+    type Output = Mark;
+
+    #[inline]
+    fn index(&self, id: Id) -> &Mark {
+        &self.marks[id.0 as usize]
+    }
+}
+
+impl IndexMut<Id> for Marks {
+    #[inline]
+    fn index_mut(&mut self, id: Id) -> &mut Mark {
+        &mut self.marks[id.0 as usize]
+    }
+}
+
+/// I without the facts that have a mark.
+pub(super) struct Unmarked<'a, 'm> {
+    store: &'a Store,
+    marks: &'m Marks,
+    flag: u16,
+    /// What an annotated atom does not match.
+    trigger: Fact,
+}
+
+impl<'a, 'm> Unmarked<'a, 'm> {
+    /// I \ S.
+    pub fn not_disproved(store: &'a Store, marks: &'m Marks) -> Self {
+        Self {
+            store,
+            marks,
+            flag: DISPROVED,
+            trigger: [ANY; 3],
+        }
+    }
+
+    /// I \ O.
+    pub fn not_propagated(store: &'a Store, marks: &'m Marks, trigger: Fact) -> Self {
+        Self {
+            store,
+            marks,
+            flag: PROPAGATED,
+            trigger,
+        }
+    }
+}
+
+impl<'a> Source for Unmarked<'a, '_> {
+    type Cursor = Scan<'a>;
+
+    #[inline]
+    fn open(&mut self, probe: Probe, _: bool) -> Scan<'a> {
+        self.store.scan(probe)
+    }
+
+    #[inline]
+    fn size(&self, cursor: &Scan<'a>) -> usize {
+        cursor.size()
+    }
+
+    #[inline]
+    fn advance(&mut self, cursor: &mut Scan<'a>, earlier: bool) -> Option<Fact> {
+        cursor.find(|fact| !(earlier && *fact == self.trigger || self.marks.has(*fact, self.flag)))
+    }
+}

@@ -1,0 +1,272 @@
+//! B/F≈: Algorithms 1 and 2. Algorithm 4 is in `check`, and Algorithms 5 to 7 in `saturate`.
+//!
+//! A deletion only reads (π, I), and hands back the changes to make. So it can be given up at any
+//! point, and its scans of I can be left and taken up again.
+
+mod check;
+mod closure;
+mod explicit;
+mod gamma;
+mod marks;
+mod proved;
+mod saturate;
+
+use crate::classes::Classes;
+use crate::index::Record;
+use crate::join::Join;
+use crate::key::{ANY, reflexive, vocabulary};
+use crate::options::Options;
+use crate::program::{Program, Role, Trigger};
+use crate::state::{Changes, State};
+use crate::store::{Scan, Store};
+use crate::tally::Tally;
+use bfeq_model::{Const, Fact, Phase, Rule};
+use marks::{DISPROVED, DOUBTFUL, Id, Marks, PROPAGATED, PROVED, SEED, Unmarked};
+use std::sync::atomic::Ordering;
+
+/// The deletion has done more work than it was allowed.
+pub(crate) struct GaveUp;
+
+pub(crate) struct Deletion<'a, const LISTEN: bool> {
+    /// I, with E already without the deleted facts.
+    store: &'a Store,
+    classes: &'a Classes,
+    /// Already without the deleted rules.
+    program: &'a Program,
+    options: &'a Options,
+    tally: &'a mut Tally<LISTEN>,
+    /// The work that may be done in all.
+    budget: u64,
+    /// The work that shows neither in the derivation count nor in the number of marks.
+    extra_work: u64,
+
+    marks: Marks,
+    /// D, in order.
+    doubtful: Vec<Id>,
+    /// The facts of C whose status is not final yet.
+    unsettled: Vec<Id>,
+    gamma: gamma::Gamma,
+    proved: proved::Proved,
+    /// Proved equalities whose blocks have yet to be merged.
+    equalities: Vec<(Const, Const)>,
+    search: check::Search<'a>,
+    ledger: explicit::Ledger,
+    edges: closure::Edges<'a>,
+
+    /// A stack of rules to try, shared by all procedures.
+    triggers: Vec<Trigger>,
+    doubt_join: Join<Scan<'a>>,
+    prove_join: Join<proved::Cursor>,
+}
+
+impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
+    /// Makes room for the work that `size` deleted facts typically cause.
+    pub fn new(
+        state: &'a State,
+        options: &'a Options,
+        tally: &'a mut Tally<LISTEN>,
+        budget: u64,
+        size: usize,
+    ) -> Self {
+        let capacity = (8 * size).min(1 << 16).max(size);
+        Self {
+            store: &state.store,
+            classes: &state.classes,
+            program: &state.program,
+            options,
+            tally,
+            budget,
+            extra_work: 0,
+            marks: Marks::with_capacity(capacity),
+            doubtful: Vec::with_capacity(capacity / 2),
+            unsettled: Vec::new(),
+            gamma: gamma::Gamma::default(),
+            proved: proved::Proved::new(capacity / 2, state.program.reads_equality()),
+            equalities: Vec::new(),
+            search: check::Search::default(),
+            ledger: explicit::Ledger::new(state.thresholds.probes),
+            edges: closure::Edges::default(),
+            triggers: Vec::new(),
+            doubt_join: Join::default(),
+            prove_join: Join::default(),
+        }
+    }
+
+    /// `facts` have left E, and originals of the normal `rules` have left Π.
+    pub fn run(mut self, facts: &[Record], rules: &[(Rule, Role)]) -> Result<Changes, GaveUp> {
+        for record in facts {
+            self.seed(self.classes.normal(record.fact()));
+        }
+        for (rule, role) in rules {
+            self.seed_consequences(rule, *role)?;
+        }
+        let mut next = 0;
+        while let Some(&id) = self.doubtful.get(next) {
+            next += 1;
+            self.check_provability(id)?;
+            for id in self.unsettled.drain(..) {
+                if self.marks[id].proved == 0 {
+                    self.marks[id].set(DISPROVED);
+                }
+            }
+            if !self.all_proved(id) {
+                self.doubt_consequences(self.marks[id].fact)?;
+                self.marks[id].set(PROPAGATED);
+            }
+            if let Some(progress) = &self.options.progress {
+                progress.store(next as u64, Ordering::Relaxed);
+            }
+        }
+        Ok(self.changes())
+    }
+
+    /// Counts the work still to come for D and for the changes too, so as to give up early.
+    #[inline]
+    fn check_budget(&self) -> Result<(), GaveUp> {
+        let work = self.tally.count
+            + self.extra_work
+            + (self.marks.len() + 3 * self.doubtful.len()) as u64;
+        if work > self.budget {
+            Err(GaveUp)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn seed(&mut self, fact: Fact) {
+        let id = self.doubt(fact);
+        self.marks[id].set(SEED);
+    }
+
+    fn seed_consequences(&mut self, rule: &Rule, role: Role) -> Result<(), GaveUp> {
+        if let Role::Transitive(predicate) = role {
+            for fact in self.store.scan([ANY, predicate, ANY]) {
+                self.seed(fact);
+                self.check_budget()?;
+            }
+            return Ok(());
+        }
+        self.doubt_join.start(rule);
+        while self.doubt_join.next(rule, &mut self.store) {
+            self.tally.count += 1;
+            self.seed(self.doubt_join.apply(rule.head()));
+            self.check_budget()?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn doubt(&mut self, fact: Fact) -> Id {
+        let id = self.marks.id(fact);
+        if self.marks[id].set(DOUBTFUL) {
+            self.doubtful.push(id);
+        }
+        id
+    }
+
+    /// Doubts a fact that no rule of the program is reported for.
+    fn doubt_and_count(&mut self, fact: Fact) -> Result<(), GaveUp> {
+        self.tally.count += 1;
+        self.doubt(fact);
+        self.check_budget()
+    }
+
+    /// Whether `c ≈ c` follows from one fact of E.
+    #[inline]
+    fn occurs(&self, c: Const) -> bool {
+        self.store.in_explicit(c) || (c == Const::SAME_AS && self.store.explicit_len() > 0)
+    }
+
+    /// Whether the loss of a fact with `c` can be what makes `c ≈ c` doubtful.
+    fn may_lose_reflexivity(&self, c: Const) -> bool {
+        if !self.classes.is_merged(c) {
+            return !self.occurs(c);
+        }
+        // A member that loses `d ≈ d` also loses `d ≈ e`, and that is doubted for its own reasons,
+        // unless it may have been derived from `d ≈ d`.
+        self.program.reads_equality() || self.classes.is_merged(Const::SAME_AS)
+    }
+
+    fn doubt_consequences(&mut self, fact: Fact) -> Result<(), GaveUp> {
+        let (store, program) = (self.store, self.program);
+        if let [c, Const::SAME_AS, _] = fact
+            && self.classes.is_merged(c)
+        {
+            for other in store.mentioning(c) {
+                if other != fact {
+                    self.doubt_and_count(other)?;
+                }
+            }
+        }
+        for c in vocabulary(fact) {
+            if self.may_lose_reflexivity(c) {
+                self.doubt_and_count(reflexive(c))?;
+            }
+        }
+        self.doubt_through_closure(fact)?;
+        program.match_body(fact, store, &mut self.triggers);
+        while let Some(Trigger { rule, atom }) = self.triggers.pop() {
+            let (rule, role) = program.rule(rule);
+            if self.is_in_module(role) || !self.doubt_join.start_at_body(rule, atom, fact) {
+                continue;
+            }
+            while self.doubt_join.next(
+                rule,
+                &mut Unmarked::not_propagated(store, &self.marks, fact),
+            ) {
+                self.tally
+                    .consider(Phase::Doubt, rule, self.doubt_join.substitution());
+                self.doubt(self.doubt_join.apply(rule.head()));
+                self.check_budget()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether each combination of blocks of the fact's three classes has its proved fact.
+    #[inline]
+    fn all_proved(&self, id: Id) -> bool {
+        let mark = &self.marks[id];
+        let blocks = |c: &Const| self.gamma.count_blocks(self.classes, *c);
+        mark.proved > 0
+            && mark.fact.iter().map(blocks).fold(1, u64::saturating_mul) == u64::from(mark.proved)
+    }
+
+    /// `propagateChanges`.
+    fn changes(self) -> Changes {
+        let mut changes = Changes::default();
+        let mut split = hashbrown::HashSet::new();
+        for mark in self.doubtful.iter().map(|id| &self.marks[*id]) {
+            if !mark.has(PROVED) {
+                changes.remove.push(mark.fact);
+            }
+            if let [c, Const::SAME_AS, _] = mark.fact
+                && self.gamma.count_blocks(self.classes, c) > 1
+            {
+                split.insert(c);
+                let moves = self
+                    .classes
+                    .members(c)
+                    .map(|member| (member, self.gamma.find(member)));
+                changes.moves.extend(moves.filter(|(_, to)| *to != c));
+            }
+        }
+        if split.is_empty() {
+            return changes;
+        }
+        for row in self.proved.rows().iter().filter(|row| !row.outdated) {
+            let old = self.marks[row.mark].fact;
+            let new = std::array::from_fn(|i| {
+                if split.contains(&old[i]) {
+                    row.fact[i]
+                } else {
+                    old[i]
+                }
+            });
+            if new != old {
+                changes.insert.push(new);
+            }
+        }
+        changes
+    }
+}

@@ -1,0 +1,98 @@
+//! Facts sorted by one end, then the predicate, then the other end.
+//!
+//! The entries of eight neighbouring constants share a bucket, so a constant costs three bytes and
+//! a fact eight, and all that is known about a typical constant lies in a cache line or two.
+
+mod batch;
+mod bucket;
+mod entry;
+mod page;
+
+pub(crate) use bucket::Run;
+pub(crate) use entry::{EXPLICIT, Entry, FRESH, GROUP, Record, STORED};
+pub(crate) use page::Edit;
+
+use crate::bits::heap_bytes;
+use crate::key::{ANY, Probe};
+use crate::options::Thresholds;
+use bfeq_model::{Const, Fact};
+use bucket::Bucket;
+
+#[derive(Clone)]
+pub(crate) struct Index {
+    buckets: Vec<Bucket>,
+    thresholds: Thresholds,
+}
+
+impl Index {
+    pub fn new(thresholds: Thresholds) -> Self {
+        Self {
+            buckets: Vec::new(),
+            thresholds,
+        }
+    }
+
+    /// Every key is below this.
+    pub fn end(&self) -> Const {
+        Const(self.buckets.len() as u32 * GROUP)
+    }
+
+    /// The entries that match. The key is bound, and the other end only if the predicate is.
+    #[inline]
+    pub fn run(&self, [key, predicate, other]: Probe) -> Run<'_> {
+        let Some(bucket) = self.buckets.get((key.0 / GROUP) as usize) else {
+            return Run::default();
+        };
+        let bound = |c: Const, free: u32| if c == ANY { Const(free) } else { c };
+        let last = Const::LIMIT - 1;
+        let low = Entry::new(key, bound(predicate, 0), bound(other, 0), 0);
+        let high = Entry::new(key, bound(predicate, last), bound(other, last), 0);
+        bucket.run(low, high.ceiling())
+    }
+
+    #[inline]
+    pub fn flags(&self, fact: Fact) -> u32 {
+        self.run(fact).next().map_or(0, Entry::flags)
+    }
+
+    pub fn has_predicate(&self, bucket: usize, predicate: Const) -> bool {
+        match self.buckets[bucket].pages() {
+            [page] => page.iter().any(|entry| entry.predicate() == predicate),
+            _ => (0..GROUP).any(|i| {
+                let key = Const(bucket as u32 * GROUP + i);
+                self.run([key, predicate, ANY]).next().is_some()
+            }),
+        }
+    }
+
+    /// Everything, in order.
+    pub fn records(&self) -> impl Iterator<Item = Record> + '_ {
+        self.buckets
+            .iter()
+            .enumerate()
+            .flat_map(|(number, bucket)| {
+                bucket
+                    .pages()
+                    .iter()
+                    .flatten()
+                    .map(move |entry| entry.record(number))
+            })
+    }
+
+    /// Clears the fresh flag of the sorted `records`, and perhaps of others.
+    pub fn age(&mut self, records: &[Record]) {
+        for group in records.chunk_by(|a, b| a.bucket() == b.bucket()) {
+            self.buckets[group[0].bucket()].age(group);
+        }
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        heap_bytes(&self.buckets) + self.buckets.iter().map(Bucket::heap_bytes).sum::<usize>()
+    }
+
+    pub fn validate(&self) -> Result<(), String> {
+        self.buckets
+            .iter()
+            .try_for_each(|bucket| bucket.validate(self.thresholds.page))
+    }
+}

@@ -1,0 +1,128 @@
+//! Editing one short sorted list of entries.
+
+use super::entry::{Entry, FRESH, STORED};
+use crate::bits::reserve;
+
+pub(super) type Page = Vec<Entry>;
+
+/// What a batch does with the flags that it carries.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Edit {
+    /// Set them, making the entry if there is none.
+    Set,
+    /// As `Set`, and mark a fact that enters I as fresh.
+    SetFresh,
+    /// Clear them, dropping an entry that has none left.
+    Clear,
+}
+
+/// Applies `batch`, which is sorted, has one entry a fact and is used as scratch space.
+/// Calls `changed` with each fact whose flags changed, and with those flags.
+#[inline]
+pub(super) fn edit(
+    page: &mut Page,
+    batch: &mut [Entry],
+    edit: Edit,
+    changed: &mut impl FnMut(Entry),
+) {
+    match edit {
+        Edit::Clear => clear(page, batch, changed),
+        Edit::Set => set(page, batch, 0, changed),
+        Edit::SetFresh => set(page, batch, FRESH, changed),
+    }
+}
+
+/// The first position from `from` whose entry is not below `target`.
+#[inline]
+fn seek(page: &[Entry], from: usize, target: Entry, dense: bool) -> usize {
+    let rest = &page[from..];
+    from + if dense {
+        rest.iter().take_while(|entry| **entry < target).count()
+    } else {
+        rest.partition_point(|entry| *entry < target)
+    }
+}
+
+fn set(page: &mut Page, batch: &mut [Entry], fresh: u32, changed: &mut impl FnMut(Entry)) {
+    let dense = page.len() < batch.len() * 8;
+    let (mut at, mut absent) = (0, 0);
+    for i in 0..batch.len() {
+        let entry = batch[i];
+        at = seek(page, at, entry.floor(), dense);
+        let present = page.get_mut(at).filter(|old| **old <= entry.ceiling());
+        let had = present.as_ref().map_or(0, |old| old.flags());
+        let mut gained = entry.flags() & !had;
+        if gained == 0 {
+            continue;
+        }
+        if gained & STORED != 0 {
+            gained |= fresh;
+        }
+        changed(entry.with_flags(gained));
+        let entry = entry.with_flags(had | gained);
+        match present {
+            Some(old) => *old = entry,
+            None => {
+                batch[absent] = entry;
+                absent += 1;
+            }
+        }
+    }
+
+    // Merge from the back, so that no entry moves twice.
+    let mut old = page.len();
+    reserve(page, old + absent);
+    page.extend_from_slice(&batch[..absent]);
+    while absent > 0 && old > 0 {
+        let entry = batch[absent - 1];
+        if dense {
+            let keep = page[old - 1] > entry;
+            page[old + absent - 1] = if keep { page[old - 1] } else { entry };
+            old -= usize::from(keep);
+            absent -= usize::from(!keep);
+        } else {
+            let place = page[..old].partition_point(|other| *other < entry);
+            page.copy_within(place..old, place + absent);
+            page[place + absent - 1] = entry;
+            old = place;
+            absent -= 1;
+        }
+    }
+    page[..absent].copy_from_slice(&batch[..absent]);
+}
+
+fn clear(page: &mut Page, batch: &[Entry], changed: &mut impl FnMut(Entry)) {
+    let dense = page.len() < batch.len() * 8;
+    // The entries before `kept` are final, and those from `read` on have yet to move there.
+    let (mut at, mut kept, mut read) = (0, 0, 0);
+    for entry in batch {
+        at = seek(page, at, entry.floor(), dense);
+        let Some(old) = page.get_mut(at).filter(|old| **old <= entry.ceiling()) else {
+            continue;
+        };
+        let lost = old.flags() & entry.flags();
+        if lost == 0 {
+            continue;
+        }
+        changed(entry.with_flags(lost));
+        *old = old.with_flags(old.flags() & !lost);
+        if old.flags() == 0 {
+            if kept != read {
+                page.copy_within(read..at, kept);
+            }
+            kept += at - read;
+            at += 1;
+            read = at;
+        }
+    }
+    page.drain(kept..read);
+    if page.capacity() > page.len() + page.len() / 2 {
+        page.shrink_to_fit();
+    }
+}
+
+pub(super) fn age(page: &mut Page) {
+    for entry in page {
+        *entry = entry.with_flags(entry.flags() & !FRESH);
+    }
+}

@@ -1,0 +1,98 @@
+//! What can be set, and the thresholds that follow from it.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+
+/// How deletions are applied. The result is the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Start incrementally, and recompute if that turns out to cost too much.
+    #[default]
+    Auto,
+    /// Always use B/F≈.
+    Incremental,
+    /// Start again from the explicit facts at every update, additions too.
+    Recompute,
+}
+
+/// The settings of an [`Optimised`](crate::Optimised) engine.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// How deletions are applied.
+    pub strategy: Strategy,
+    /// The threads that materialise and add. B/F≈ itself runs on one.
+    pub threads: usize,
+    /// Refuse an update during which more facts than this would be stored.
+    pub max_facts: Option<u64>,
+    /// Use closure modules for transitive and symmetric-transitive rules. They do not consider,
+    /// and so do not report, every instance of those rules.
+    pub modules: bool,
+    /// For testing: let small inputs take the paths that are meant for large ones.
+    pub low_thresholds: bool,
+    /// Set to the number of facts handled so far in the current update.
+    pub progress: Option<Arc<AtomicU64>>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            strategy: Strategy::Auto,
+            threads: 1,
+            max_facts: None,
+            modules: true,
+            low_thresholds: false,
+            progress: None,
+        }
+    }
+}
+
+/// The sizes at which the engine switches from a simple method to one that scales.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Thresholds {
+    /// The most entries in a page of an index.
+    pub page: usize,
+    /// The least batch that is cut into shards.
+    pub shard: usize,
+    /// The new facts that one worker takes at a time.
+    pub block: usize,
+    /// The derived facts that may pile up before repeats are weeded out.
+    pub pile: usize,
+    /// The equalities that a worker may derive before it asks for them to be merged.
+    pub burst: usize,
+    /// The rules with the same atom that are simply all tried.
+    pub group: usize,
+    /// The index look-ups that finding a fact's explicit originals may take unaccounted.
+    pub probes: usize,
+    /// The work that a deletion may always do under [`Strategy::Auto`].
+    pub patience: u64,
+}
+
+impl Thresholds {
+    pub fn new(options: &Options) -> Self {
+        if options.low_thresholds {
+            Self {
+                page: 4,
+                shard: 6,
+                block: 2,
+                pile: 3,
+                burst: 1,
+                group: 0,
+                probes: 1,
+                patience: 60,
+            }
+        } else {
+            Self {
+                page: 256,
+                shard: 4096,
+                block: 4096,
+                pile: 1 << 22,
+                burst: 1024,
+                group: 3,
+                probes: 8,
+                patience: 4096,
+            }
+        }
+    }
+}

@@ -1,0 +1,364 @@
+//! The program Π and its rewriting π(Π).
+
+mod role;
+mod rule_set;
+mod triggers;
+
+pub(crate) use role::{Closure, Role};
+pub(crate) use triggers::Trigger;
+
+use crate::bits::Bits;
+use crate::classes::Classes;
+use crate::ensure;
+use crate::store::Store;
+use bfeq_model::{Const, Fact, Rule, Term, Var};
+use hashbrown::HashMap;
+use rule_set::RuleSet;
+use smallvec::SmallVec;
+use std::collections::BTreeSet;
+use triggers::{HEAD, Triggers};
+
+/// Both are sets: several *original* rules of Π may share one *normal* rule of π(Π).
+#[derive(Clone)]
+pub(crate) struct Program {
+    /// Each with the number of its normal rule.
+    originals: RuleSet<u32>,
+    normals: RuleSet<Normal>,
+    /// Pairs of a constant and an original rule that mentions it.
+    mentions: BTreeSet<(Const, u32)>,
+    /// voc(Π).
+    mentioned: Bits,
+    heads: Triggers,
+    bodies: Triggers,
+    census: Census,
+    modules: bool,
+}
+
+#[derive(Clone)]
+struct Normal {
+    role: Role,
+    originals: SmallVec<[u32; 2]>,
+    /// Whether the rule is its own and only original.
+    exact: bool,
+}
+
+/// Counts of normal rules.
+#[derive(Clone, Default, PartialEq)]
+struct Census {
+    /// Those with a body atom that may match `c ≈ c`.
+    read_equality: i32,
+    /// The transitive and the symmetric ones, for the predicates that have any.
+    closing: HashMap<Const, [i32; 2]>,
+}
+
+impl Census {
+    fn count(&mut self, rule: &Rule, role: Role, change: i32) {
+        let reads = |[_, p, _]: &[Term; 3]| matches!(p, Term::Var(_) | Term::Const(Const::SAME_AS));
+        if rule.body().iter().any(reads) {
+            self.read_equality += change;
+        }
+        if let Role::Transitive(p) | Role::Symmetric(p) = role {
+            let counts = self.closing.entry(p).or_default();
+            counts[usize::from(role == Role::Symmetric(p))] += change;
+            if *counts == [0, 0] {
+                self.closing.remove(&p);
+            }
+        }
+    }
+}
+
+impl Program {
+    pub fn new(modules: bool, few: usize) -> Self {
+        Self {
+            originals: RuleSet::new(),
+            normals: RuleSet::new(),
+            mentions: BTreeSet::new(),
+            mentioned: Bits::default(),
+            heads: Triggers::new(few),
+            bodies: Triggers::new(few),
+            census: Census::default(),
+            modules,
+        }
+    }
+
+    /// The normal rule with this number.
+    #[inline]
+    pub fn rule(&self, id: u32) -> (&Rule, Role) {
+        let (rule, normal) = &self.normals[id];
+        (rule, normal.role)
+    }
+
+    pub fn is_rule(&self, id: u32) -> bool {
+        self.normals.get(id).is_some()
+    }
+
+    /// The number of π(original), if `original` is in Π.
+    pub fn normal_of(&self, original: &Rule) -> Option<u32> {
+        self.originals.find(original).map(|id| self.originals[id].1)
+    }
+
+    /// The rules of Π that π maps to this normal rule.
+    #[inline]
+    pub fn originals(&self, id: u32) -> impl ExactSizeIterator<Item = &Rule> {
+        self.normals[id]
+            .1
+            .originals
+            .iter()
+            .map(|id| &self.originals[*id].0)
+    }
+
+    /// The number of one of them, which unlike a normal rule's outlasts merges.
+    pub fn first_original(&self, id: u32) -> u32 {
+        self.normals[id].1.originals[0]
+    }
+
+    pub fn original(&self, id: u32) -> &Rule {
+        &self.originals[id].0
+    }
+
+    /// Whether this normal rule is its own and only original.
+    #[inline]
+    pub fn is_exact(&self, id: u32) -> bool {
+        self.normals[id].1.exact
+    }
+
+    #[inline]
+    pub fn mentions(&self, c: Const) -> bool {
+        self.mentioned.contains(c)
+    }
+
+    fn originals_with(&self, c: Const) -> impl Iterator<Item = u32> + '_ {
+        self.mentions
+            .range((c, 0)..=(c, u32::MAX))
+            .map(|(_, id)| *id)
+    }
+
+    /// The normal rules of the originals that mention `c`, perhaps repeatedly.
+    pub fn normals_with(&self, c: Const) -> impl Iterator<Item = u32> + '_ {
+        self.originals_with(c).map(|id| self.originals[id].1)
+    }
+
+    /// Whether a body atom may match a fact `c ≈ c`.
+    #[inline]
+    pub fn reads_equality(&self) -> bool {
+        self.census.read_equality > 0
+    }
+
+    pub fn may_have_closures(&self) -> bool {
+        !self.census.closing.is_empty()
+    }
+
+    #[inline]
+    pub fn closure(&self, predicate: Const) -> Option<Closure> {
+        match self.census.closing.get(&predicate)? {
+            [0, _] => None,
+            [_, 0] => Some(Closure::Transitive),
+            _ => Some(Closure::SymmetricTransitive),
+        }
+    }
+
+    /// A normal rule that makes `predicate` transitive.
+    pub fn transitive_rule(&self, predicate: Const) -> Option<u32> {
+        let [x, y, z] = [0, 1, 2].map(|number| Term::Var(Var(number)));
+        let p = Term::Const(predicate);
+        [vec![[x, p, y], [y, p, z]], vec![[y, p, z], [x, p, y]]]
+            .into_iter()
+            .find_map(|body| self.normals.find(&Rule::new([x, p, z], body).ok()?))
+    }
+
+    /// The predicate of the closure module that stands in for a rule with this role.
+    #[inline]
+    pub fn module_for(&self, role: Role) -> Option<Const> {
+        match role {
+            Role::Ordinary => None,
+            Role::Transitive(p) => Some(p),
+            Role::Symmetric(p) => self.closure(p).map(|_| p),
+        }
+    }
+
+    /// Appends the rules that may derive `fact` from facts of `store`.
+    #[inline]
+    pub fn match_head(&self, fact: Fact, store: &Store, found: &mut Vec<Trigger>) {
+        self.heads.find(fact, store, found);
+    }
+
+    /// Appends the body atoms through which `fact` and other facts of `store` may derive something.
+    #[inline]
+    pub fn match_body(&self, fact: Fact, store: &Store, found: &mut Vec<Trigger>) {
+        self.bodies.find(fact, store, found);
+    }
+
+    /// Returns whether `rule` is new in Π. A normal rule that is new is appended to `new`.
+    pub fn insert(&mut self, rule: &Rule, classes: &Classes, new: &mut Vec<u32>) -> bool {
+        if self.originals.find(rule).is_some() {
+            return false;
+        }
+        let id = self.originals.insert(rule.clone(), 0);
+        for c in rule.constants() {
+            self.mentions.insert((c, id));
+            self.mentioned.insert(c);
+        }
+        self.attach(id, classes, new);
+        true
+    }
+
+    /// Returns whether `rule` was in Π.
+    pub fn remove(&mut self, rule: &Rule) -> bool {
+        let Some(id) = self.originals.find(rule) else {
+            return false;
+        };
+        self.detach(id);
+        self.originals.remove(id);
+        for c in rule.constants() {
+            self.mentions.remove(&(c, id));
+            if self.originals_with(c).next().is_none() {
+                self.mentioned.remove(c);
+            }
+        }
+        true
+    }
+
+    /// Brings π(Π) up to date after the constants `moved` got other representatives, and appends
+    /// the normal rules that are new.
+    pub fn renormalise(
+        &mut self,
+        moved: impl Iterator<Item = Const>,
+        classes: &Classes,
+        new: &mut Vec<u32>,
+    ) {
+        let moved = moved.filter(|c| self.mentions(*c));
+        let mut stale: Vec<u32> = moved.flat_map(|c| self.originals_with(c)).collect();
+        stale.sort_unstable();
+        stale.dedup();
+        for id in stale {
+            let (original, normal) = &self.originals[id];
+            let wanted = original.constants().map(|c| classes.representative(c));
+            if !wanted.eq(self.normals[*normal].0.constants()) {
+                self.detach(id);
+                self.attach(id, classes, new);
+            }
+        }
+    }
+
+    fn attach(&mut self, original: u32, classes: &Classes, new: &mut Vec<u32>) {
+        let rule = self.originals[original]
+            .0
+            .map_constants(|c| classes.representative(c));
+        let id = self.normals.find(&rule).unwrap_or_else(|| {
+            let role = if self.modules {
+                Role::of(&rule)
+            } else {
+                Role::Ordinary
+            };
+            let id = self.normals.insert(
+                rule,
+                Normal {
+                    role,
+                    originals: SmallVec::new(),
+                    exact: false,
+                },
+            );
+            let rule = &self.normals[id].0;
+            self.census.count(rule, role, 1);
+            self.heads.insert(
+                rule,
+                Trigger {
+                    rule: id,
+                    atom: HEAD,
+                },
+            );
+            for atom in 0..rule.body().len() as u32 {
+                self.bodies.insert(rule, Trigger { rule: id, atom });
+            }
+            new.push(id);
+            id
+        });
+        self.normals[id].1.originals.push(original);
+        self.originals[original].1 = id;
+        self.normals[id].1.exact = self.has_only_itself(id);
+    }
+
+    fn has_only_itself(&self, id: u32) -> bool {
+        self.originals(id).len() == 1 && self.originals(id).eq([self.rule(id).0])
+    }
+
+    fn detach(&mut self, original: u32) {
+        let id = self.originals[original].1;
+        let originals = &mut self.normals[id].1.originals;
+        originals.retain(|other| *other != original);
+        if originals.is_empty() {
+            let (rule, normal) = self.normals.remove(id);
+            self.census.count(&rule, normal.role, -1);
+            self.heads.remove(
+                &rule,
+                Trigger {
+                    rule: id,
+                    atom: HEAD,
+                },
+            );
+            for atom in 0..rule.body().len() as u32 {
+                self.bodies.remove(&rule, Trigger { rule: id, atom });
+            }
+        } else {
+            self.normals[id].1.exact = self.has_only_itself(id);
+        }
+    }
+
+    pub fn validate(&self, classes: &Classes) -> Result<(), String> {
+        let mut mentions = BTreeSet::new();
+        for (id, original, normal) in self.originals.iter() {
+            let rule = original.map_constants(|c| classes.representative(c));
+            ensure!(
+                self.originals.find(original) == Some(id),
+                "{original:?} cannot be found"
+            );
+            ensure!(
+                self.normals.find(&rule) == Some(*normal),
+                "{original:?} has the wrong normal rule"
+            );
+            ensure!(
+                self.normals[*normal].1.originals.contains(&id),
+                "{rule:?} has lost an original"
+            );
+            mentions.extend(original.constants().map(|c| (c, id)));
+        }
+        ensure!(
+            mentions == self.mentions,
+            "the index of rules by constant is wrong"
+        );
+        let mentioned: BTreeSet<Const> = mentions.iter().map(|(c, _)| *c).collect();
+        ensure!(self.mentioned.iter().eq(mentioned), "voc(Π) is wrong");
+
+        let (mut heads, mut bodies, mut census, mut originals) =
+            (Vec::new(), Vec::new(), Census::default(), 0);
+        for (id, rule, normal) in self.normals.iter() {
+            ensure!(!normal.originals.is_empty(), "{rule:?} has no original");
+            ensure!(
+                normal.exact == self.has_only_itself(id),
+                "{rule:?} is wrongly marked"
+            );
+            originals += normal.originals.len();
+            census.count(rule, normal.role, 1);
+            heads.push(Trigger {
+                rule: id,
+                atom: HEAD,
+            });
+            bodies.extend((0..rule.body().len() as u32).map(|atom| Trigger { rule: id, atom }));
+        }
+        ensure!(
+            originals == self.originals.iter().count(),
+            "a normal rule has a stray original"
+        );
+        ensure!(census == self.census, "the counts of rules are wrong");
+        let rule = |id| self.normals.get(id).map(|(rule, _)| rule);
+        ensure!(
+            self.heads.contents(rule) == Some(heads),
+            "the index of heads is wrong"
+        );
+        ensure!(
+            self.bodies.contents(rule) == Some(bodies),
+            "the index of body atoms is wrong"
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,229 @@
+//! Finding the rules with an atom that may match a fact.
+
+use crate::index::STORED;
+use crate::key::{ANY, Key, bound, project};
+use crate::store::Store;
+use bfeq_model::{Atom, Const, Fact, Rule, Term};
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+/// An atom of a normal rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Trigger {
+    pub rule: u32,
+    /// The number of the body atom, or [`HEAD`].
+    pub atom: u32,
+}
+
+pub(super) const HEAD: u32 = u32::MAX;
+
+type List = SmallVec<[Trigger; 2]>;
+
+/// Atoms, by their constants.
+#[derive(Clone)]
+pub(super) struct Triggers {
+    groups: HashMap<Key, Group>,
+    /// How many atoms have each combination of constant positions.
+    shapes: [u32; 8],
+    /// The combinations that some atom has.
+    used: SmallVec<[u8; 8]>,
+    /// How many atoms a group lists before it files them by their anchors.
+    few: usize,
+}
+
+/// The atoms with the same constants.
+///
+/// Hundreds of rules may derive `?x a :Person`, each from another property or class of `?x`, and
+/// most are idle for a given `?x`. So the edges of `?x` pick the rules to try.
+#[derive(Clone, Default)]
+struct Group {
+    listed: List,
+    /// For subject and object of the fact, the rules that need an outgoing or incoming edge there.
+    sides: Option<Box<[Side; 4]>>,
+}
+
+#[derive(Clone, Default)]
+struct Side {
+    all: List,
+    /// By the predicate of the edge and its other end, or [`ANY`].
+    by_edge: HashMap<(Const, Const), List>,
+}
+
+/// An edge that the body needs at one end of the matched fact.
+struct Anchor {
+    side: usize,
+    edge: (Const, Const),
+}
+
+fn constant(term: Term) -> Const {
+    match term {
+        Term::Const(c) => c,
+        Term::Var(_) => ANY,
+    }
+}
+
+fn atom_of(rule: &Rule, atom: u32) -> &Atom {
+    rule.body().get(atom as usize).unwrap_or(rule.head())
+}
+
+fn anchor(rule: &Rule, atom: u32) -> Option<Anchor> {
+    let [s, _, o] = *atom_of(rule, atom);
+    let others = rule
+        .body()
+        .iter()
+        .enumerate()
+        .filter(|(number, _)| *number as u32 != atom);
+    let anchors = others.flat_map(|(_, &[from, predicate, to])| {
+        let sides = [(s, from, to), (s, to, from), (o, from, to), (o, to, from)];
+        sides
+            .into_iter()
+            .enumerate()
+            .filter_map(move |(side, (end, near, far))| {
+                let edge = (constant(predicate), constant(far));
+                let usable =
+                    end == near && constant(end) == ANY && ![ANY, Const::SAME_AS].contains(&edge.0);
+                usable.then_some(Anchor { side, edge })
+            })
+    });
+    anchors.take(8).min_by_key(|anchor| anchor.edge.1 == ANY)
+}
+
+fn strike(list: &mut List, trigger: Trigger) -> bool {
+    list.iter()
+        .rposition(|other| *other == trigger)
+        .map(|at| list.swap_remove(at))
+        .is_some()
+}
+
+impl Triggers {
+    pub fn new(few: usize) -> Self {
+        Self {
+            groups: HashMap::new(),
+            shapes: [0; 8],
+            used: SmallVec::new(),
+            few,
+        }
+    }
+
+    pub fn insert(&mut self, rule: &Rule, trigger: Trigger) {
+        let probe = atom_of(rule, trigger.atom).map(constant);
+        let shape = bound(probe);
+        self.shapes[shape] += 1;
+        if self.shapes[shape] == 1 {
+            self.used.push(shape as u8);
+        }
+        let group = self.groups.entry(Key(probe)).or_default();
+        if group.listed.len() >= self.few
+            && let Some(Anchor { side, edge }) = anchor(rule, trigger.atom)
+        {
+            let side = &mut group.sides.get_or_insert_default()[side];
+            side.all.push(trigger);
+            side.by_edge.entry(edge).or_default().push(trigger);
+        } else {
+            group.listed.push(trigger);
+        }
+    }
+
+    pub fn remove(&mut self, rule: &Rule, trigger: Trigger) {
+        let probe = atom_of(rule, trigger.atom).map(constant);
+        let shape = bound(probe);
+        self.shapes[shape] -= 1;
+        if self.shapes[shape] == 0 {
+            self.used.retain(|used| usize::from(*used) != shape);
+        }
+        let group = self
+            .groups
+            .get_mut(&Key(probe))
+            .expect("the atom is indexed");
+        if !strike(&mut group.listed, trigger) {
+            let Anchor { side, edge } =
+                anchor(rule, trigger.atom).expect("an unlisted atom has an anchor");
+            let sides = group.sides.as_mut().expect("an unlisted atom is on a side");
+            let Side { all, by_edge } = &mut sides[side];
+            strike(all, trigger);
+            by_edge.entry(edge).and_replace_entry_with(|_, mut list| {
+                strike(&mut list, trigger);
+                (!list.is_empty()).then_some(list)
+            });
+            group
+                .sides
+                .take_if(|sides| sides.iter().all(|side| side.all.is_empty()));
+        }
+        if group.listed.is_empty() && group.sides.is_none() {
+            self.groups.remove(&Key(probe));
+        }
+    }
+
+    /// Appends each atom that matches `fact` in a rule whose body may hold in `store`, once.
+    #[inline]
+    pub fn find(&self, fact: Fact, store: &Store, found: &mut Vec<Trigger>) {
+        for &shape in &self.used {
+            let Some(group) = self.groups.get(&project(fact, shape.into())) else {
+                continue;
+            };
+            found.extend(group.listed.iter().copied());
+            for (number, side) in group
+                .sides
+                .iter()
+                .flat_map(|sides| sides.iter().enumerate())
+            {
+                if !side.all.is_empty() {
+                    side.find(fact[number & 2], number & 1 == 1, store, found);
+                }
+            }
+        }
+    }
+
+    /// Every atom, sorted, or `None` if the index disagrees with itself or with `rule`.
+    pub fn contents<'r>(&self, rule: impl Fn(u32) -> Option<&'r Rule>) -> Option<Vec<Trigger>> {
+        let (mut contents, mut shapes) = (Vec::new(), [0; 8]);
+        for (key, group) in &self.groups {
+            let start = contents.len();
+            contents.extend(&group.listed);
+            for (number, side) in group
+                .sides
+                .iter()
+                .flat_map(|sides| sides.iter().enumerate())
+            {
+                contents.extend(&side.all);
+                (side.by_edge.values().map(List::len).sum::<usize>() == side.all.len())
+                    .then_some(())?;
+                for trigger in &side.all {
+                    let anchor = anchor(rule(trigger.rule)?, trigger.atom)?;
+                    (anchor.side == number && side.by_edge.get(&anchor.edge)?.contains(trigger))
+                        .then_some(())?;
+                }
+            }
+            for &Trigger { rule: id, atom } in &contents[start..] {
+                (atom_of(rule(id)?, atom).map(constant) == key.0).then_some(())?;
+                shapes[bound(key.0)] += 1;
+            }
+        }
+        contents.sort_unstable();
+        let used =
+            (0..8).all(|shape| self.used.contains(&shape) == (shapes[usize::from(shape)] > 0));
+        (used && shapes == self.shapes).then_some(contents)
+    }
+}
+
+impl Side {
+    fn find(&self, end: Const, inverse: bool, store: &Store, found: &mut Vec<Trigger>) {
+        let edges = store.edges(end, ANY, inverse);
+        if edges.size() > 8 * self.all.len() {
+            return found.extend_from_slice(&self.all);
+        }
+        let mut previous = ANY;
+        for entry in edges.filter(|entry| entry.flags() & STORED != 0) {
+            let predicate = entry.predicate();
+            let first = std::mem::replace(&mut previous, predicate) != predicate;
+            for other in [entry.other(), ANY]
+                .into_iter()
+                .take(1 + usize::from(first))
+            {
+                if let Some(list) = self.by_edge.get(&(predicate, other)) {
+                    found.extend(list.iter().copied());
+                }
+            }
+        }
+    }
+}

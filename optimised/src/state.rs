@@ -1,0 +1,142 @@
+//! What the engine keeps between updates.
+
+use crate::classes::Classes;
+use crate::ensure;
+use crate::index::{EXPLICIT, Edit, Record, STORED};
+use crate::options::{Options, Thresholds};
+use crate::program::Program;
+use crate::store::{Inserted, Store};
+use crate::threads::Threads;
+use bfeq_model::{Const, Fact, Journal};
+
+#[derive(Clone)]
+pub(crate) struct State {
+    /// I and E.
+    pub store: Store,
+    /// π.
+    pub classes: Classes,
+    /// Π and π(Π).
+    pub program: Program,
+    pub threads: Threads,
+    pub thresholds: Thresholds,
+}
+
+/// A change of (π, I) that needs no more reasoning.
+#[derive(Default)]
+pub(crate) struct Changes {
+    /// Constants with their new representatives.
+    pub moves: Vec<(Const, Const)>,
+    pub remove: Vec<Fact>,
+    /// Normal under the new π.
+    pub insert: Vec<Fact>,
+}
+
+/// The records of the facts that have entries, and the constant of each `c ≈ c`.
+fn separate(facts: Vec<Fact>) -> (Vec<Record>, Vec<Const>) {
+    let (mut records, mut live) = (Vec::with_capacity(facts.len()), Vec::new());
+    for fact in facts {
+        match fact {
+            [c, Const::SAME_AS, _] => live.push(c),
+            _ => records.push(Record::new(fact, STORED)),
+        }
+    }
+    (records, live)
+}
+
+impl State {
+    pub fn new(options: &Options) -> Self {
+        let thresholds = Thresholds::new(options);
+        Self {
+            store: Store::new(thresholds),
+            classes: Classes::default(),
+            program: Program::new(options.modules, thresholds.group),
+            threads: Threads::new(options.threads),
+            thresholds,
+        }
+    }
+
+    /// Every fact to remove is in I, and is listed once.
+    pub fn commit(
+        &mut self,
+        Changes {
+            moves,
+            remove,
+            insert,
+        }: Changes,
+        journal: &mut Journal,
+    ) {
+        journal.moved.extend(
+            moves
+                .iter()
+                .map(|&(c, _)| (c, self.classes.representative(c))),
+        );
+        self.classes.reassign(&moves);
+        self.program.renormalise(
+            moves.iter().map(|(c, _)| *c),
+            &self.classes,
+            &mut Vec::new(),
+        );
+
+        journal.removed.extend_from_slice(&remove);
+        let (mut records, dead) = separate(remove);
+        self.store.remove(&mut records, &self.threads);
+        for c in dead {
+            self.store.remove_live(c);
+        }
+
+        let (records, live) = separate(insert);
+        journal.added.extend(self.insert(records, live).all());
+    }
+
+    /// Takes facts out of E and leaves I as it is. Returns those that were in E.
+    pub fn retract(&mut self, facts: &[Fact]) -> Vec<Record> {
+        let known = facts.iter().filter(|[s, _, _]| self.store.in_explicit(*s));
+        let mut records = known.map(|fact| Record::new(*fact, EXPLICIT)).collect();
+        self.store.remove(&mut records, &self.threads);
+        records
+    }
+
+    /// Sets flags, and draws no conclusions.
+    pub fn insert(&mut self, mut records: Vec<Record>, mut live: Vec<Const>) -> Inserted {
+        let mut new = Inserted::default();
+        self.store
+            .insert(&mut records, &mut live, Edit::Set, &self.threads, &mut new);
+        new
+    }
+
+    pub fn validate(&self) -> Result<(), String> {
+        let Self {
+            store,
+            classes,
+            program,
+            ..
+        } = self;
+        store.validate()?;
+        classes.validate()?;
+        program.validate(classes)?;
+        for record in store.records() {
+            let (fact, normal) = (record.fact(), classes.normal(record.fact()));
+            ensure!(
+                !record.has(STORED) || fact == normal,
+                "{fact:?} is stored but not normal"
+            );
+            ensure!(
+                store.is_stored(normal),
+                "{fact:?} is explicit but not represented"
+            );
+        }
+        for c in store.live() {
+            ensure!(
+                classes.representative(c) == c,
+                "{c:?} ≈ {c:?} is stored but not normal"
+            );
+        }
+        for c in classes.merged() {
+            ensure!(
+                store.is_live(classes.representative(c)),
+                "the class of {c:?} has no equality"
+            );
+        }
+        Ok(())
+    }
+}
