@@ -5,6 +5,8 @@ mod generate;
 mod hash;
 mod naive;
 mod shrink;
+#[cfg(test)]
+mod tests;
 
 pub use compare::{Mismatch, MismatchKind, compare, expand};
 pub use generate::Profile;

@@ -1,7 +1,7 @@
 //! Random constants and facts.
 
 use super::Generator;
-use bfeq_model::{Const, Fact, Rule, Term};
+use bfeq_model::{Atom, Const, Fact, Rule, Term};
 
 impl Generator<'_, '_> {
     /// A constant for a subject or an object.
@@ -31,7 +31,7 @@ impl Generator<'_, '_> {
         }
         let same = Const::SAME_AS;
         let fact = match self.choices.below(24) {
-            0..=3 => [self.node(), same, self.node()],
+            0..=2 => [self.node(), same, self.node()],
             4..=8 if !self.rules.is_empty() => {
                 let rule = self.choices.pick(&self.rules);
                 return self.instance(&rule);
@@ -59,10 +59,9 @@ impl Generator<'_, '_> {
         } else {
             self.predicate()
         };
-        let longest = (self.vocabulary.individuals.len() / 2).max(4);
-        let mut nodes: Vec<_> = (0..self.choices.between(3, longest))
-            .map(|_| self.node())
-            .collect();
+        let mut nodes = self.vocabulary.individuals.clone();
+        self.choices.shuffle(&mut nodes);
+        nodes.truncate(self.choices.between(3, (nodes.len() * 2 / 3).max(3)));
         if self.choices.one_in(3) {
             nodes.push(nodes[0]);
         }
@@ -73,7 +72,7 @@ impl Generator<'_, '_> {
     }
 
     /// Facts that make the rule fire, and now and then its conclusion too.
-    fn instance(&mut self, rule: &Rule) -> Vec<Fact> {
+    pub(super) fn instance(&mut self, rule: &Rule) -> Vec<Fact> {
         let mut values: Vec<_> = (0..rule.variables()).map(|_| self.node()).collect();
         for atom in rule.body().iter().chain([rule.head()]) {
             if let Term::Var(var) = atom[1] {
@@ -81,14 +80,18 @@ impl Generator<'_, '_> {
             }
         }
         let head = self.choices.one_in(5).then_some(rule.head());
-        let value = |term| match term {
-            Term::Const(constant) => constant,
-            Term::Var(var) => values[var.index()],
-        };
         rule.body()
             .iter()
             .chain(head)
-            .map(|atom| atom.map(value))
+            .map(|atom| ground(atom, &values))
             .collect()
     }
+}
+
+/// The atom with each variable replaced by its value.
+pub(super) fn ground(atom: &Atom, values: &[Const]) -> Fact {
+    atom.map(|term| match term {
+        Term::Const(constant) => constant,
+        Term::Var(var) => values[var.index()],
+    })
 }

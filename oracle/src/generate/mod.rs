@@ -6,6 +6,8 @@ mod facts;
 mod owl;
 mod rules;
 mod steps;
+#[cfg(test)]
+mod tests;
 mod vocabulary;
 
 use crate::Naive;
@@ -152,7 +154,7 @@ impl<'a, 'bytes> Generator<'a, 'bytes> {
         let rules = if self.profile.owl_rl {
             owl::program(&self.vocabulary.terms).expect("the vocabulary has the OWL terms")
         } else {
-            let groups = self.choices.pick(&[0, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4]);
+            let groups = self.choices.pick(&[0, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 4]);
             (0..groups).flat_map(|_| self.rule_group()).collect()
         };
         let mut case = Case {

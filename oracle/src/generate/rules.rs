@@ -17,16 +17,16 @@ impl Generator<'_, '_> {
     /// One rule, or a few that belong together.
     pub(super) fn rule_group(&mut self) -> Vec<Rule> {
         let earlier = self.choices.any(&self.rules);
-        let drafts = match (self.choices.below(16), earlier) {
-            (0..=2, _) => vec![self.key()],
-            (3..=5, _) => self.closure(),
-            (6 | 7, _) => {
+        let drafts = match (self.choices.below(24), earlier) {
+            (0..=6, _) => vec![self.key()],
+            (7..=11, _) => self.closure(),
+            (12 | 13, _) => {
                 let (from, to) = (self.relation(), self.relation());
                 vec![self.link(from, to)]
             }
-            (8, _) if !self.profile.constant_predicates => vec![self.schema_rule()],
-            (9..=11, Some(earlier)) => vec![self.twin(&earlier)],
-            (12, Some(earlier)) => vec![(*earlier.head(), self.any_body())],
+            (14, _) if !self.profile.constant_predicates => vec![self.schema_rule()],
+            (15..=18, Some(earlier)) => vec![self.twin(&earlier)],
+            (19..=21, Some(earlier)) => vec![(*earlier.head(), self.any_body())],
             _ => vec![(self.any_atom(), self.any_body())],
         };
         let mut rules = Vec::new();
@@ -37,7 +37,12 @@ impl Generator<'_, '_> {
                 body.push(fact.map(Term::Const));
                 self.choices.shuffle(&mut body);
             }
-            rules.push(self.make_safe(head, body));
+            let rule = self.make_safe(head, body);
+            if head[1] == SAME && !self.choices.one_in(4) {
+                let premises = self.instance(&rule);
+                self.planted.extend(premises);
+            }
+            rules.push(rule);
         }
         self.rules.extend(rules.iter().cloned());
         rules

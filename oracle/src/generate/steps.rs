@@ -1,7 +1,8 @@
 //! Random sequences of updates.
 
-use super::Generator;
-use bfeq_model::{Const, Fact, Rule, Step};
+use super::{Generator, facts::ground};
+use bfeq_model::{Const, Fact, Rule, Step, Term};
+use std::collections::BTreeSet;
 
 /// A step after which J would be larger is left out. That keeps every case quick, also for engines
 /// without indexes, and stops large cases from collapsing into one class.
@@ -74,6 +75,7 @@ impl Generator<'_, '_> {
             self.deleted.extend(&explicit);
             return explicit;
         }
+        let premises = self.premises_of_merges();
         let mut facts = Vec::new();
         for _ in 0..self
             .choices
@@ -82,6 +84,7 @@ impl Generator<'_, '_> {
             match self.choices.below(12) {
                 11 => facts.extend(self.fact_group()),
                 10 if !self.profile.owl_rl => facts.extend(self.choices.any(self.state.facts())),
+                0..=2 if !premises.is_empty() => facts.push(self.choices.pick(&premises)),
                 7..=9 => {
                     let equalities = explicit.iter().filter(|fact| fact[1] == Const::SAME_AS);
                     let equality = self.choices.any(equalities);
@@ -92,6 +95,24 @@ impl Generator<'_, '_> {
         }
         self.deleted.extend(&facts);
         facts
+    }
+
+    /// The explicit facts from which a rule derives that two constants are equal.
+    fn premises_of_merges(&self) -> Vec<Fact> {
+        let mut premises = BTreeSet::new();
+        let equates = |rule: &&Rule| rule.head()[1] == Term::Const(Const::SAME_AS);
+        for rule in self.state.rules().iter().filter(equates) {
+            for values in self.state.matches(rule) {
+                let [s, _, o] = ground(rule.head(), &values);
+                if s != o {
+                    premises.extend(rule.body().iter().map(|atom| ground(atom, &values)));
+                }
+            }
+        }
+        premises
+            .intersection(self.state.explicit())
+            .copied()
+            .collect()
     }
 
     /// Rules made earlier, whether they are in Π now or not.
