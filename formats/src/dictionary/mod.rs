@@ -115,11 +115,15 @@ impl KeyHash {
 impl Dictionary {
     /// A dictionary that holds only `owl:sameAs`.
     pub fn new() -> Self {
+        Self::with_hasher(KeyHasher::default())
+    }
+
+    pub(crate) fn with_hasher(hasher: KeyHasher) -> Self {
         let mut dictionary = Self {
             text: String::new(),
             spans: Vec::new(),
             table: HashTable::new(),
-            hasher: KeyHasher::default(),
+            hasher,
             free: Vec::new(),
             available: 0,
             garbage: 0,
@@ -266,7 +270,9 @@ impl Dictionary {
             for reused in self.available..available {
                 self.unlink(self.free[reused]);
             }
-            (self.table).retain(|slot| slot.constant.index() < bound);
+            for added in bound..self.spans.len() {
+                self.unlink(Const(added as u32));
+            }
             self.available = available;
             self.spans.truncate(bound);
             self.text.truncate(text);

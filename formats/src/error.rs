@@ -1,0 +1,196 @@
+//! Errors and warnings about input.
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use std::fmt;
+use std::ops::Range;
+
+/// Why a file was refused.
+///
+/// It is displayed as the cause, the place, the source line with a pointer and any advice, with no
+/// leading `error:`.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, PartialEq, Eq)]
+struct Details {
+    message: String,
+    file: String,
+    line: Option<u64>,
+    excerpt: Option<Excerpt>,
+    help: Vec<String>,
+}
+
+/// The part of a line around a fault.
+#[derive(Clone, PartialEq, Eq)]
+struct Excerpt {
+    text: String,
+    span: Range<usize>,
+    column: u64,
+}
+
+/// The bytes kept of a long message, and of a long line on each side of a fault.
+const CONTEXT: usize = 240;
+
+impl Error {
+    /// The cause, in one line.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The name of the file.
+    pub fn file(&self) -> &str {
+        &self.0.file
+    }
+
+    /// The line, counted from 1.
+    pub fn line(&self) -> Option<u64> {
+        self.0.line
+    }
+
+    /// The column, counted in characters from 1.
+    pub fn column(&self) -> Option<u64> {
+        self.0.excerpt.as_ref().map(|excerpt| excerpt.column)
+    }
+
+    pub(crate) fn new(file: &str, message: impl fmt::Display) -> Self {
+        let mut message = message.to_string();
+        if message.len() > 2 * CONTEXT {
+            let cut = message.floor_char_boundary(CONTEXT)
+                ..message.ceil_char_boundary(message.len() - CONTEXT);
+            message.replace_range(cut, " … ");
+        }
+        Self(Box::new(Details {
+            message: message.replace(char::is_control, "\u{FFFD}"),
+            file: file.to_owned(),
+            line: None,
+            excerpt: None,
+            help: Vec::new(),
+        }))
+    }
+
+    /// Points at the bytes `span` of `source`, whose first line has the number `first_line`.
+    pub(crate) fn at(mut self, source: &[u8], first_line: u64, span: Range<usize>) -> Self {
+        let start = span.start.min(source.len());
+        let (before, rest) = source.split_at(start);
+        let line_start = memchr::memrchr2(b'\n', b'\r', before).map_or(0, |end| end + 1);
+        let rest = &rest[..memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len())];
+        let (token, after) = rest.split_at(span.len().min(rest.len()));
+        let [lead, token, after] =
+            [&before[line_start..], token, after].map(String::from_utf8_lossy);
+
+        let mut text =
+            lead[lead.ceil_char_boundary(lead.len().saturating_sub(CONTEXT))..].to_owned();
+        let pointer = text.len();
+        text += &token[..token.floor_char_boundary(CONTEXT)];
+        let span = pointer..text.len();
+        if token.len() <= CONTEXT {
+            text += &after[..after.floor_char_boundary(CONTEXT)];
+        }
+        let column = lead.chars().count() as u64 + 1;
+        self.0.excerpt = Some(Excerpt { text, span, column });
+        self.on_line(first_line + line_ends(before))
+    }
+
+    pub(crate) fn on_line(mut self, line: u64) -> Self {
+        self.0.line = Some(line);
+        self
+    }
+
+    pub(crate) fn help(mut self, advice: impl Into<String>) -> Self {
+        self.0.help.push(advice.into());
+        self
+    }
+
+    /// The file, with the line and column where they are known.
+    fn place(&self) -> String {
+        let numbers = self.line().into_iter().chain(self.column());
+        numbers.fold(self.file().to_owned(), |place, n| format!("{place}:{n}"))
+    }
+}
+
+/// The number of LF, CRLF and CR line ends in `text`.
+pub(crate) fn line_ends(text: &[u8]) -> u64 {
+    let lone_returns =
+        memchr::memchr_iter(b'\r', text).filter(|at| text.get(at + 1) != Some(&b'\n'));
+    (memchr::memchr_iter(b'\n', text).count() + lone_returns.count()) as u64
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.place(), self.message())?;
+        if let (Some(line), Some(excerpt)) = (self.0.line, &self.0.excerpt) {
+            let snippet = Snippet::source(&excerpt.text)
+                .line_start(line as usize)
+                .annotation(AnnotationKind::Primary.span(excerpt.span.clone()));
+            let group = Group::with_level(Level::ERROR).element(snippet);
+            write!(f, "\n{}", Renderer::plain().render(&[group]))?;
+        }
+        (self.0.help.iter()).try_for_each(|advice| write!(f, "\nhelp: {advice}"))
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Something in a file that was read, but perhaps not as its author meant.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    kind: WarningKind,
+    text: String,
+}
+
+/// What a [`Warning`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// The triples of named graphs were read into the one graph.
+    NamedGraphs,
+    /// Bad statements were skipped.
+    Skipped,
+    /// Relative IRIs were resolved against [`DEFAULT_BASE`](crate::DEFAULT_BASE).
+    NoBase,
+    /// Facts to delete have blank nodes, so they match nothing.
+    BlankNodesInDeletion,
+}
+
+impl Warning {
+    /// What the warning is about.
+    pub fn kind(&self) -> WarningKind {
+        self.kind
+    }
+
+    pub(crate) fn new(kind: WarningKind, file: &str, message: impl fmt::Display) -> Self {
+        let text = format!("{file}: {message}");
+        Self { kind, text }
+    }
+
+    pub(crate) fn no_base(file: &str) -> Self {
+        let base = crate::DEFAULT_BASE;
+        let message = format!("there is no base IRI, so relative IRIs are read against <{base}>");
+        Self::new(WarningKind::NoBase, file, message)
+    }
+
+    /// `first` are the errors of the first few of `count` statements.
+    pub(crate) fn skipped(file: &str, count: u64, first: &[Error]) -> Self {
+        let plural = if count == 1 { "" } else { "s" };
+        let mut message = format!("skipped {count} bad line{plural}");
+        for error in first {
+            message += &format!("\n  {}: {}", error.place(), error.message());
+        }
+        if count > first.len() as u64 {
+            message += &format!("\n  and {} more", count - first.len() as u64);
+        }
+        Self::new(WarningKind::Skipped, file, message)
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}

@@ -1,0 +1,165 @@
+//! Rule files.
+
+mod print;
+
+pub(crate) use print::rule_text;
+pub use print::{print_rule, print_rule_file};
+
+use crate::blank::BlankNodes;
+use crate::syntax::{Cursor, Reader, Statement, Terms};
+use crate::{Dictionary, Error, Input, Prefixes, Warning};
+use bfeq_model::{Fact, Rule};
+use std::sync::Arc;
+
+/// A rule, with where and how it was written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SourceRule {
+    /// The rule.
+    pub rule: Rule,
+    /// The name of its file.
+    pub file: Arc<str>,
+    /// The line on which it starts, counted from 1.
+    pub line: u64,
+    /// The name of each variable, by number, without the `?`.
+    pub variables: Vec<String>,
+}
+
+impl SourceRule {
+    /// Puts the parts together. `variables` may be empty.
+    pub fn new(rule: Rule, file: impl Into<Arc<str>>, line: u64, variables: Vec<String>) -> Self {
+        Self {
+            rule,
+            file: file.into(),
+            line,
+            variables,
+        }
+    }
+}
+
+/// What a rule file holds.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RuleFile {
+    /// The rules, in order. One with several head atoms is here once for each.
+    pub rules: Vec<SourceRule>,
+    /// The facts, in order. Their blank nodes are new to the dictionary.
+    pub facts: Vec<Fact>,
+    /// What the user should be told.
+    pub warnings: Vec<Warning>,
+}
+
+/// Reads rule files, each with the prefixes of those before it.
+///
+/// On an error, both the parser and the dictionary are left as they were.
+///
+/// ```
+/// use bfeq_formats::{Dictionary, RuleParser, print_rule};
+///
+/// let mut dictionary = Dictionary::new();
+/// let mut parser = RuleParser::new();
+/// let text = "PREFIX : <http://example.org/>
+///             :Person[?who] :- :knows[?who, ?other] .";
+/// let file = parser.parse("people.dlog", text, &mut dictionary)?;
+/// let first = &file.rules[0];
+/// assert_eq!(first.line, 2);
+/// assert_eq!(
+///     print_rule(&first.rule, &first.variables, &dictionary, parser.prefixes()),
+///     "[?who, rdf:type, :Person] :- [?who, :knows, ?other] ."
+/// );
+/// # Ok::<(), bfeq_formats::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct RuleParser {
+    prefixes: Prefixes,
+}
+
+impl RuleParser {
+    /// A parser that knows only the standard prefixes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The prefixes that the next file starts with.
+    pub fn prefixes(&self) -> &Prefixes {
+        &self.prefixes
+    }
+
+    /// The same, so that those of a data file can be added.
+    pub fn prefixes_mut(&mut self) -> &mut Prefixes {
+        &mut self.prefixes
+    }
+
+    /// Reads a rule file, which may be compressed or in UTF-16.
+    pub fn load(
+        &mut self,
+        input: Input<'_>,
+        dictionary: &mut Dictionary,
+    ) -> Result<RuleFile, Error> {
+        let name = input.name().to_owned();
+        self.parse(&name, &input.read_text()?, dictionary)
+    }
+
+    /// Reads the text of the rule file called `name`.
+    pub fn parse(
+        &mut self,
+        name: &str,
+        text: &str,
+        dictionary: &mut Dictionary,
+    ) -> Result<RuleFile, Error> {
+        // The file has a dictionary of its own at first, which keeps its blank nodes apart.
+        let mut own = Dictionary::new();
+        let terms = Terms::new(Cursor::new(name, text), self.prefixes.clone());
+        let mut reader = Reader::new(terms, &mut own);
+        let mut file = statements(&mut reader).map_err(|error| reader.first_cause(error))?;
+        if reader.terms.used_default_base {
+            file.warnings.push(Warning::no_base(name));
+        }
+        let prefixes = reader.terms.prefixes;
+        (dictionary.atomically(|dictionary| renumber(&mut file, &own, dictionary)))
+            .map_err(|why| Error::new(name, why))?;
+        self.prefixes = prefixes;
+        Ok(file)
+    }
+}
+
+fn statements(reader: &mut Reader<'_>) -> Result<RuleFile, Error> {
+    let mut file = RuleFile::default();
+    while !reader.terms.cursor.at_end() {
+        if reader.terms.directive()? {
+            continue;
+        }
+        match (reader.statement()?, reader.blank_node.take()) {
+            (Statement::Facts(facts), _) => file.facts.extend(facts),
+            (Statement::Rules(rules), None) => file.rules.extend(rules),
+            (Statement::Rules(_), Some(span)) => {
+                let message = "a rule cannot have a blank node, whose label is local to this file";
+                let error = reader.terms.cursor.error(span, message);
+                return Err(error.help("write a variable or an IRI"));
+            }
+        }
+    }
+    reader.terms.end()?;
+    Ok(file)
+}
+
+/// Moves `file` from the dictionary `own` to `dictionary`.
+fn renumber(
+    file: &mut RuleFile,
+    own: &Dictionary,
+    dictionary: &mut Dictionary,
+) -> Result<(), crate::DictionaryError> {
+    let mut blank_nodes = BlankNodes::new(dictionary);
+    let images = own
+        .constants()
+        .map(|c| blank_nodes.intern(own.key(c), dictionary));
+    let images = images.collect::<Result<Vec<_>, _>>()?;
+    for source in &mut file.rules {
+        source.rule = source.rule.map_constants(|c| images[c.index()]);
+    }
+    for constant in file.facts.as_flattened_mut() {
+        *constant = images[constant.index()];
+    }
+    blank_nodes.settle(&mut file.facts, dictionary)?;
+    Ok(())
+}

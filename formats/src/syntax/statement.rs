@@ -1,0 +1,258 @@
+//! Atoms, rules and facts.
+
+use super::{Terms, names, unsupported};
+use crate::limits::MAX_RULE_ATOMS;
+use crate::{Dictionary, Error, SourceRule, TermKind};
+use bfeq_model::{Atom, Const, Fact, Rule, RuleError, Term, Var};
+use oxrdf::vocab::rdf;
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// What stands before a dot.
+pub(crate) enum Statement {
+    /// A rule for each head atom.
+    Rules(Vec<SourceRule>),
+    Facts(Vec<Fact>),
+}
+
+pub(crate) struct Reader<'a> {
+    pub(crate) terms: Terms<'a>,
+    pub(crate) dictionary: &'a mut Dictionary,
+    file: Arc<str>,
+    /// The names of the statement's variables, by number, with where each first occurs.
+    variables: Vec<(&'a str, Range<usize>)>,
+    numbers: HashMap<&'a str, Var>,
+    /// Where the statement's first blank node is.
+    pub(crate) blank_node: Option<Range<usize>>,
+}
+
+impl<'a> Reader<'a> {
+    pub(crate) fn new(terms: Terms<'a>, dictionary: &'a mut Dictionary) -> Self {
+        Self {
+            file: terms.cursor.file.into(),
+            terms,
+            dictionary,
+            variables: Vec::new(),
+            numbers: HashMap::new(),
+            blank_node: None,
+        }
+    }
+
+    pub(crate) fn statement(&mut self) -> Result<Statement, Error> {
+        self.variables.clear();
+        self.numbers.clear();
+        self.blank_node = None;
+        let line = self.terms.cursor.line();
+        if self.at_triples() {
+            return self.triples().map(Statement::Facts);
+        }
+        let heads = self.atoms("head")?;
+        let is_rule = self.terms.cursor.eat(":-");
+        let body = match is_rule && !self.terms.cursor.rest().starts_with('.') {
+            true => self.atoms("body")?,
+            false => Vec::new(),
+        };
+        if !self.terms.cursor.eat(".") {
+            let what = if is_rule {
+                "`,` or `.`"
+            } else {
+                "`,`, `:-` or `.`"
+            };
+            return Err(self.terms.cursor.expected(what));
+        }
+        if body.is_empty() {
+            let facts = heads.into_iter().map(|atom| self.fact(atom));
+            return facts.collect::<Result<_, _>>().map(Statement::Facts);
+        }
+        let rules = heads.into_iter().map(|head| self.rule(head, &body, line));
+        rules.collect::<Result<_, _>>().map(Statement::Rules)
+    }
+
+    pub(crate) fn constant(&mut self) -> Result<Const, Error> {
+        let start = self.terms.cursor.position();
+        let term = self.terms.term()?;
+        let constant = self.intern(term, start)?;
+        if self.dictionary.kind(constant) == TermKind::Blank {
+            (self.blank_node).get_or_insert(self.terms.cursor.since(start));
+        }
+        Ok(constant)
+    }
+
+    /// Reads what follows the subject of `S P O, O; P O .`
+    pub(crate) fn triples_of(&mut self, subject: Const) -> Result<Vec<Fact>, Error> {
+        let mut facts = Vec::new();
+        let mut predicate = self.constant()?;
+        loop {
+            facts.push([subject, predicate, self.constant()?]);
+            let cursor = &mut self.terms.cursor;
+            if cursor.eat(",") {
+                continue;
+            }
+            if !cursor.eat(";") || cursor.rest().starts_with('.') {
+                return cursor.expect(".").map(|()| facts);
+            }
+            predicate = self.constant()?;
+        }
+    }
+
+    /// Whether the statement starts with two terms, as a Turtle triple does and no atom does.
+    fn at_triples(&mut self) -> bool {
+        let start = self.terms.cursor.clone();
+        let triples = !start.rest().starts_with(['[', '?'])
+            && unsupported::keyword_here(&start).is_none()
+            && self.terms.term().is_ok()
+            && !self.terms.cursor.rest().starts_with(['[', '(']);
+        self.terms.cursor = start;
+        triples
+    }
+
+    fn triples(&mut self) -> Result<Vec<Fact>, Error> {
+        let subject = self.constant()?;
+        self.triples_of(subject)
+    }
+
+    fn atoms(&mut self, part: &str) -> Result<Vec<Atom>, Error> {
+        let mut atoms = vec![self.atom()?];
+        while self.terms.cursor.eat(",") {
+            if atoms.len() == MAX_RULE_ATOMS {
+                let message = format!(
+                    "a rule's {part} has more than {MAX_RULE_ATOMS} atoms, which is the limit"
+                );
+                return Err(self.terms.cursor.error_here(1, message));
+            }
+            atoms.push(self.atom()?);
+        }
+        Ok(atoms)
+    }
+
+    fn atom(&mut self) -> Result<Atom, Error> {
+        if let Some(refusal) = unsupported::keyword_here(&self.terms.cursor) {
+            return Err(refusal);
+        }
+        let start = self.terms.cursor.position();
+        let name = match self.terms.cursor.rest().chars().next() {
+            Some('[') => None,
+            Some('?') => Some(self.argument()?),
+            _ if self.terms.cursor.word() == Some("a") => Some(self.argument()?),
+            _ => {
+                let iri = self.terms.iri("an atom")?;
+                Some(Term::Const(self.intern(iri.into(), start)?))
+            }
+        };
+        let arguments = self.arguments()?;
+        let span = self.terms.cursor.since(start);
+        let atom = match (name, &arguments[..]) {
+            (None, &[subject, predicate, object]) => [subject, predicate, object],
+            (Some(property), &[subject, object]) => [subject, property, object],
+            (Some(class), &[subject]) => {
+                let rdf_type = self.intern(rdf::TYPE.into(), start)?;
+                [subject, Term::Const(rdf_type), class]
+            }
+            (None, [_, _, _, _]) => return Err(unsupported::graph_name(&self.terms.cursor, span)),
+            (None, _) => {
+                let message = format!("a triple has 3 terms, not {}", arguments.len());
+                return Err(self.terms.cursor.error(span, message));
+            }
+            (Some(_), _) => {
+                return Err(unsupported::tuple_table(
+                    &self.terms.cursor,
+                    span,
+                    arguments.len(),
+                ));
+            }
+        };
+        self.refuse_graph_name()?;
+        Ok(atom)
+    }
+
+    fn arguments(&mut self) -> Result<Vec<Term>, Error> {
+        let close = if self.terms.cursor.eat("[") {
+            "]"
+        } else if self.terms.cursor.eat("(") {
+            ")"
+        } else {
+            return Err(self.terms.cursor.expected("`[` or `(`"));
+        };
+        let mut arguments = vec![self.argument()?];
+        while self.terms.cursor.eat(",") {
+            arguments.push(self.argument()?);
+        }
+        match self.terms.cursor.eat(close) {
+            true => Ok(arguments),
+            false => Err(self.terms.cursor.expected(&format!("`,` or `{close}`"))),
+        }
+    }
+
+    /// A term after an atom is a graph name, unless it starts another atom.
+    fn refuse_graph_name(&mut self) -> Result<(), Error> {
+        let start = self.terms.cursor.clone();
+        let ends =
+            |rest: &str| rest.is_empty() || rest.starts_with([',', '.']) || rest.starts_with(":-");
+        if !ends(start.rest()) && self.argument().is_ok() && ends(self.terms.cursor.rest()) {
+            let span = self.terms.cursor.since(start.position());
+            return Err(unsupported::graph_name(&self.terms.cursor, span));
+        }
+        self.terms.cursor = start;
+        Ok(())
+    }
+
+    fn argument(&mut self) -> Result<Term, Error> {
+        let Some(rest) = self.terms.cursor.rest().strip_prefix('?') else {
+            return self.constant().map(Term::Const);
+        };
+        let name = &rest[..rest
+            .find(|c| !names::continues_name(c))
+            .unwrap_or(rest.len())];
+        if name.is_empty() {
+            return Err(self.terms.cursor.error_here(1, "a variable needs a name"));
+        }
+        let span = self.terms.cursor.advance(1 + name.len());
+        Ok(Term::Var(*self.numbers.entry(name).or_insert_with(|| {
+            self.variables.push((name, span));
+            Var(self.variables.len() as u32 - 1)
+        })))
+    }
+
+    fn intern(&mut self, term: oxrdf::Term, start: usize) -> Result<Const, Error> {
+        let cursor = &self.terms.cursor;
+        (self.dictionary.intern(&term)).map_err(|why| cursor.error(cursor.since(start), why))
+    }
+
+    fn fact(&self, atom: Atom) -> Result<Fact, Error> {
+        let [subject, predicate, object] = atom.map(|term| match term {
+            Term::Const(constant) => Ok(constant),
+            Term::Var(var) => Err(self.unsafe_variable(var)),
+        });
+        Ok([subject?, predicate?, object?])
+    }
+
+    fn rule(&self, head: Atom, body: &[Atom], line: u64) -> Result<SourceRule, Error> {
+        let rule = Rule::new(head, body.to_vec()).map_err(|why| match why {
+            RuleError::Unsafe(var) => self.unsafe_variable(var),
+            other => Error::new(&self.file, other).on_line(line),
+        })?;
+        let mut variables = vec![String::new(); rule.variables()];
+        for pair in body.iter().flatten().zip(rule.body().iter().flatten()) {
+            if let (Term::Var(written), Term::Var(renumbered)) = pair {
+                variables[renumbered.index()] = self.variables[written.index()].0.to_owned();
+            }
+        }
+        Ok(SourceRule::new(rule, self.file.clone(), line, variables))
+    }
+
+    fn unsafe_variable(&self, var: Var) -> Error {
+        let (name, span) = self.variables[var.index()].clone();
+        let message = format!("unsafe rule: ?{name} is in the head but not in the body");
+        (self.terms.cursor.error(span, message))
+            .help("a rule cannot make new terms, so each variable gets its value from a body atom")
+    }
+
+    /// Of `error` and an undeclared prefix before it, the one to report.
+    pub(crate) fn first_cause(&mut self, error: Error) -> Error {
+        match self.terms.undeclared.take() {
+            Some(undeclared) if !unsupported::is_refusal(&error) => undeclared,
+            _ => error,
+        }
+    }
+}

@@ -1,0 +1,253 @@
+//! Turtle's terms and directives.
+
+use super::{Cursor, names};
+use crate::{DEFAULT_BASE, Error, Prefixes};
+use oxiri::Iri;
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{BlankNode, Literal, NamedNode, Term};
+
+pub(crate) struct Terms<'a> {
+    pub(crate) cursor: Cursor<'a>,
+    pub(crate) prefixes: Prefixes,
+    base: Option<Iri<String>>,
+    /// Whether an IRI was resolved against [`DEFAULT_BASE`].
+    pub(crate) used_default_base: bool,
+    /// The first use of an undeclared prefix. Reading goes on after it, so that a file which could
+    /// never be loaded is refused for that reason.
+    pub(super) undeclared: Option<Error>,
+}
+
+impl<'a> Terms<'a> {
+    pub(crate) fn new(cursor: Cursor<'a>, prefixes: Prefixes) -> Self {
+        Self {
+            cursor,
+            prefixes,
+            base: None,
+            used_default_base: false,
+            undeclared: None,
+        }
+    }
+
+    /// Checks that all of the text was read, and was good.
+    pub(crate) fn end(&mut self) -> Result<(), Error> {
+        match self.undeclared.take() {
+            Some(error) => Err(error),
+            None if self.cursor.at_end() => Ok(()),
+            None => Err(self.cursor.expected("the end of the input")),
+        }
+    }
+
+    /// Reads a prefix or base declaration, if one is next.
+    pub(crate) fn directive(&mut self) -> Result<bool, Error> {
+        let mut cursor = self.cursor.clone();
+        cursor.eat("@");
+        // In `@prefix: <…>` the keyword runs into the colon.
+        let tight = self.cursor.rest().starts_with("@prefix:");
+        if cursor.eat_keyword("prefix") || tight && cursor.eat("prefix") {
+            self.cursor = cursor;
+            let name = names::name(self.cursor.rest(), names::is_letter);
+            if !self.cursor.rest()[name.len()..].starts_with(':') {
+                return Err(self.cursor.expected("a prefix that ends in `:`"));
+            }
+            self.cursor.advance(name.len() + 1);
+            let namespace = self.bracketed_iri()?;
+            self.prefixes.insert(name, namespace.as_str());
+        } else if cursor.eat_keyword("base") {
+            self.cursor = cursor;
+            self.base = Some(self.bracketed_iri()?);
+        } else {
+            return Ok(false);
+        }
+        self.cursor.eat(".");
+        Ok(true)
+    }
+
+    pub(crate) fn term(&mut self) -> Result<Term, Error> {
+        let rest = self.cursor.rest();
+        if rest.starts_with(['"', '\'']) {
+            return Ok(self.literal()?.into());
+        }
+        if let Some(label) = rest.strip_prefix("_:") {
+            let label = names::name(label, names::starts_name);
+            if label.is_empty() {
+                return Err(self.cursor.error_here(2, "a blank node needs a label"));
+            }
+            self.cursor.advance(2 + label.len());
+            return Ok(BlankNode::new_unchecked(label).into());
+        }
+        let (length, term) = match (self.cursor.word(), number(rest)) {
+            (Some("a"), _) => (1, rdf::TYPE.into()),
+            (Some(word @ ("true" | "false")), _) => {
+                (word.len(), Literal::from(word == "true").into())
+            }
+            (_, Some(number)) => (number.value().len(), number.into()),
+            _ => return Ok(self.iri("a term")?.into()),
+        };
+        self.cursor.advance(length);
+        Ok(term)
+    }
+
+    /// Reads an IRI, in brackets or prefixed, where `what` is expected.
+    pub(super) fn iri(&mut self, what: &str) -> Result<NamedNode, Error> {
+        let rest = self.cursor.rest();
+        if rest.starts_with('<') {
+            return Ok(self.bracketed_iri()?.into());
+        }
+        let prefix = names::name(rest, names::is_letter);
+        let local = rest[prefix.len()..].strip_prefix(':');
+        let Some(local) = local.filter(|_| !rest.starts_with(":-")) else {
+            return Err(self.cursor.expected(what));
+        };
+        let (local, length) = local_name(local);
+        let span = self.cursor.advance(prefix.len() + 1 + length);
+        let Some(namespace) = self.prefixes.get(prefix) else {
+            self.undeclared.get_or_insert_with(|| {
+                let message = format!("the prefix `{prefix}:` is not declared");
+                let help = format!("write `PREFIX {prefix}: <…>` in this file or an earlier one");
+                self.cursor.error(span, message).help(help)
+            });
+            return Ok(NamedNode::new_unchecked(DEFAULT_BASE));
+        };
+        let iri = [namespace, &local].concat();
+        NamedNode::new(iri).map_err(|why| self.cursor.error(span, format!("bad IRI: {why}")))
+    }
+
+    fn bracketed_iri(&mut self) -> Result<Iri<String>, Error> {
+        if !self.cursor.rest().starts_with('<') {
+            return Err(self.cursor.expected("an IRI in angle brackets"));
+        }
+        let (text, length) = self.delimited(">", "IRI")?;
+        let iri = Iri::parse(text.clone()).or_else(|_| match &self.base {
+            Some(base) => base.resolve(&text),
+            None => {
+                self.used_default_base = true;
+                Iri::parse_unchecked(DEFAULT_BASE).resolve(&text)
+            }
+        });
+        let span = self.cursor.advance(length);
+        iri.map_err(|why| self.cursor.error(span, format!("bad IRI: {why}")))
+    }
+
+    fn literal(&mut self) -> Result<Literal, Error> {
+        let rest = self.cursor.rest();
+        let long = rest.starts_with("\"\"\"") || rest.starts_with("'''");
+        let (value, length) = self.delimited(&rest[..if long { 3 } else { 1 }], "string")?;
+        let start = self.cursor.advance(length).start;
+        if let Some(tag) = rest[length..].strip_prefix('@') {
+            let end = tag.find(|c: char| !c.is_ascii_alphanumeric() && c != '-');
+            let tag = &tag[..end.unwrap_or(tag.len())];
+            let span = self.cursor.advance(1 + tag.len());
+            Literal::new_language_tagged_literal(value, tag)
+                .map_err(|why| self.cursor.error(span, format!("bad language tag: {why}")))
+        } else if self.cursor.eat("^^") {
+            let datatype = self.iri("a datatype")?;
+            if datatype == rdf::LANG_STRING {
+                let message = "a literal of type rdf:langString is written with a language tag";
+                return Err(self.cursor.error(self.cursor.since(start), message));
+            }
+            Ok(Literal::new_typed_literal(value, datatype))
+        } else {
+            Ok(Literal::new_simple_literal(value))
+        }
+    }
+
+    /// The unescaped text of the next token, which ends in `close`, and the token's length.
+    fn delimited(&self, close: &str, what: &str) -> Result<(String, usize), Error> {
+        let token = self.cursor.rest();
+        let mut rest = &token[close.len()..];
+        let mut text = String::new();
+        while !rest.starts_with(close) {
+            let offset = token.len() - rest.len();
+            let (c, length) = match rest.chars().next() {
+                Some('\\') => escape(rest).ok_or_else(|| {
+                    let start = self.cursor.position() + offset;
+                    self.cursor.error(start..start + 1, "bad escape sequence")
+                })?,
+                Some(c) if close.len() == 3 || !matches!(c, '\n' | '\r') => (c, c.len_utf8()),
+                _ => {
+                    let message = format!("this {what} has no closing `{close}`");
+                    return Err(self.cursor.error_here(offset, message));
+                }
+            };
+            text.push(c);
+            rest = &rest[length..];
+        }
+        Ok((text, token.len() - rest.len() + close.len()))
+    }
+}
+
+/// The character of the escape sequence that `text` starts with, and the sequence's length.
+fn escape(text: &str) -> Option<(char, usize)> {
+    let code = |end| {
+        let digits: &str = text.get(2..end)?;
+        let code = u32::from_str_radix(digits, 16).ok();
+        Some((
+            char::from_u32(code.filter(|_| !digits.starts_with('+'))?)?,
+            end,
+        ))
+    };
+    let c = match text[1..].chars().next()? {
+        'u' => return code(6),
+        'U' => return code(10),
+        't' => '\t',
+        'b' => '\u{8}',
+        'n' => '\n',
+        'r' => '\r',
+        'f' => '\u{C}',
+        c @ ('"' | '\'' | '\\') => c,
+        _ => return None,
+    };
+    Some((c, 2))
+}
+
+/// The unescaped local name that `text` starts with, and its length in `text`.
+fn local_name(text: &str) -> (String, usize) {
+    let mut name = String::new();
+    // The lengths, in `name` and in `text`, without trailing dots.
+    let mut complete = (0, 0);
+    let mut chars = text.char_indices();
+    while let Some((at, c)) = chars.next() {
+        match c {
+            '\\' => match chars.next() {
+                Some((_, c)) if "_~.-!$&'()*+,;=/?#@%".contains(c) => name.push(c),
+                _ => break,
+            },
+            ':' | '%' => name.push(c),
+            _ if names::starts_name(c) => name.push(c),
+            _ if at > 0 && (names::continues_name(c) || c == '.') => name.push(c),
+            _ => break,
+        }
+        if c != '.' {
+            complete = (name.len(), chars.offset());
+        }
+    }
+    name.truncate(complete.0);
+    (name, complete.1)
+}
+
+/// The integer, decimal or double that `text` starts with.
+fn number(text: &str) -> Option<Literal> {
+    let bytes = text.as_bytes();
+    let sign = |at: usize| at + usize::from(matches!(bytes.get(at), Some(b'+' | b'-')));
+    let digits = |at: usize| {
+        at + bytes[at..]
+            .iter()
+            .take_while(|b| b.is_ascii_digit())
+            .count()
+    };
+    let start = sign(0);
+    let whole = digits(start);
+    let point = bytes.get(whole) == Some(&b'.');
+    let mantissa = if point { digits(whole + 1) } else { whole };
+    let fraction = mantissa > whole + 1;
+    if whole == start && !fraction {
+        return None;
+    }
+    let exponent = matches!(bytes.get(mantissa), Some(b'e' | b'E')).then(|| sign(mantissa + 1));
+    let (end, datatype) = match exponent {
+        Some(exponent) if digits(exponent) > exponent => (digits(exponent), xsd::DOUBLE),
+        _ if fraction => (mantissa, xsd::DECIMAL),
+        _ => (whole, xsd::INTEGER),
+    };
+    Some(Literal::new_typed_literal(&text[..end], datatype))
+}

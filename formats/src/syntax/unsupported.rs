@@ -1,0 +1,85 @@
+//! Refusals of RDFox's extensions to datalog.
+
+use super::{Cursor, names};
+use crate::Error;
+use std::ops::Range;
+
+/// Each keyword, with what it would do.
+const KEYWORDS: [(&str, &str); 5] = [
+    ("NOT", "negation lets an added fact remove others"),
+    (
+        "FILTER",
+        "a test of a term's text or value could tell equal terms apart",
+    ),
+    (
+        "BIND",
+        "it computes new terms from the text or value of others",
+    ),
+    (
+        "AGGREGATE",
+        "counts and sums change when terms become equal",
+    ),
+    ("SKOLEM", "it makes new terms"),
+];
+
+const REFUSED: &str = " is not supported: ";
+const LANGUAGE: &str = "B/F≈ is defined for positive datalog over the triples of one graph";
+
+fn keyword(cursor: &Cursor<'_>) -> Option<(&'static str, &'static str)> {
+    let builtin = cursor.rest().starts_with("rdfox:SKOLEM");
+    let word = if builtin { "SKOLEM" } else { cursor.word()? };
+    (KEYWORDS.into_iter()).find(|(keyword, _)| word.eq_ignore_ascii_case(keyword))
+}
+
+/// The refusal of the next token, if it is one of the keywords.
+pub(super) fn keyword_here(cursor: &Cursor<'_>) -> Option<Error> {
+    let (name, reason) = keyword(cursor)?;
+    let length = cursor.word().map_or("rdfox:SKOLEM".len(), str::len);
+    let span = cursor.position()..cursor.position() + length;
+    Some(refuse(cursor, span, name, reason))
+}
+
+pub(super) fn graph_name(cursor: &Cursor<'_>, span: Range<usize>) -> Error {
+    let reason = "all facts are in one graph";
+    refuse(cursor, span, "a graph name on an atom", reason)
+}
+
+pub(super) fn tuple_table(cursor: &Cursor<'_>, span: Range<usize>, arguments: usize) -> Error {
+    let name = format!("an atom with {arguments} arguments");
+    let reason = "it names a graph or a tuple table, but all facts are triples of one graph";
+    refuse(cursor, span, &name, reason)
+}
+
+pub(super) fn is_refusal(error: &Error) -> bool {
+    error.message().contains(REFUSED)
+}
+
+/// Also names the other keywords in the rest of the file, so that one run shows all that it needs.
+fn refuse(cursor: &Cursor<'_>, span: Range<usize>, name: &str, reason: &str) -> Error {
+    let error = cursor.error(span, format!("{name}{REFUSED}{reason}"));
+    let mut cursor = cursor.clone();
+    let mut seen = vec![name];
+    let mut others = Vec::new();
+    while !cursor.at_end() {
+        if let Some((other, _)) = keyword(&cursor).filter(|(other, _)| !seen.contains(other)) {
+            seen.push(other);
+            others.push(format!("{other} (line {})", cursor.line()));
+        }
+        cursor.advance(rough_token(cursor.rest()));
+    }
+    match others.is_empty() {
+        true => error.help(LANGUAGE),
+        false => (error.help(LANGUAGE)).help(format!("the file also uses {}", others.join(", "))),
+    }
+}
+
+/// The length of the next token, in a text that may hold expressions.
+fn rough_token(text: &str) -> usize {
+    let first = text.chars().next().map_or(0, char::len_utf8);
+    let end = match text.as_bytes().first() {
+        Some(b'"') => text[1..].find(['"', '\n']).map(|end| end + 2),
+        Some(b'<') => text.find(|c: char| c == '>' || c.is_whitespace()),
+        _ => text.find(|c| !names::continues_name(c) && !matches!(c, ':' | '?' | '.' | '@')),
+    };
+    end.unwrap_or(text.len()).max(first)
+}
