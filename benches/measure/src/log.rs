@@ -1,0 +1,67 @@
+//! Showing readings, to a person or to the benchmark.
+
+use bfeq_exchange::{Reading, Step, median};
+
+pub(crate) struct Log {
+    json: bool,
+    readings: Vec<Reading>,
+}
+
+impl Log {
+    pub(crate) fn new(json: bool) -> Self {
+        let readings = Vec::new();
+        Self { json, readings }
+    }
+
+    pub(crate) fn record(&mut self, reading: Reading) {
+        if self.json {
+            reading.print();
+        } else if reading.step == Step::Ready {
+            println!("{} facts, {} rules", reading.explicit, reading.rules);
+        }
+        self.readings.push(reading);
+    }
+
+    fn of(&self, step: Step) -> impl Iterator<Item = &Reading> {
+        self.readings.iter().filter(move |it| it.step == step)
+    }
+
+    pub(crate) fn median(&self, step: Step) -> Option<f64> {
+        median(self.of(step).map(|it| it.seconds))
+    }
+
+    /// Prints one line for all the repeats of a step.
+    pub(crate) fn summarise(&self, step: Step) {
+        let (Some(seconds), Some(first)) = (self.median(step), self.of(step).next()) else {
+            return;
+        };
+        if self.json {
+            return;
+        }
+        let times = || self.of(step).map(|it| it.seconds * 1e3);
+        print!(
+            "{:<16}{:>11.3} ms  (median of {}, {:.3} to {:.3})  {} derivations",
+            format!("{step:?}"),
+            seconds * 1e3,
+            times().count(),
+            times().fold(f64::INFINITY, f64::min),
+            times().fold(0.0, f64::max),
+            median(self.of(step).map(|it| it.derivations as f64))
+                .unwrap_or(0.0)
+                .round(),
+        );
+        if step == Step::Materialise {
+            let each = |bytes: u64| bytes as f64 / first.stored as f64;
+            let (heap, resident) = (each(first.heap_bytes), each(first.resident_bytes));
+            print!(
+                ", {} stored, {heap:.1} bytes each, {resident:.1} resident",
+                first.stored
+            );
+        } else if let Some(materialise) = self.median(Step::Materialise) {
+            let recomputed = self.of(step).filter(|it| it.recomputed).count();
+            let ratio = materialise / seconds;
+            print!(", {recomputed} recomputed, {ratio:.2} times as fast as materialising");
+        }
+        println!();
+    }
+}

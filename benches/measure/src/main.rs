@@ -1,0 +1,85 @@
+//! Times the optimised engine on one workload, in this process. This is the binary to profile.
+
+mod equality;
+mod log;
+mod trial;
+
+use bfeq_workloads::{Dataset, parse_size};
+use clap::{Parser, ValueEnum};
+use std::process::ExitCode;
+
+/// Materialises a workload, then deletes random facts and adds them again.
+#[derive(Parser)]
+struct Args {
+    /// A generator or a public data set
+    workload: Dataset,
+    /// The number of facts to generate
+    #[arg(default_value = "1M", value_parser = parse_size)]
+    size: usize,
+    #[arg(long, value_enum, default_value_t = Approach::Incremental)]
+    strategy: Approach,
+    #[arg(long, default_value_t = 1)]
+    threads: usize,
+    /// Treat owl:sameAs as an ordinary property, with the equality axioms as rules
+    #[arg(long)]
+    axioms: bool,
+    /// What to delete: numbers of facts, percentages, `critical`, or `none`
+    #[arg(long, value_delimiter = ',', default_value = "100,5000,critical", value_parser = Deletion::parse)]
+    delete: Vec<Deletion>,
+    /// Repeat each step this often, each deletion with another set of facts...
+    #[arg(long, default_value_t = 9, value_parser = clap::value_parser!(u64).range(1..))]
+    repeats: u64,
+    /// ...but start no more repeats of a step that has taken this many seconds
+    #[arg(long, default_value_t = 1.0)]
+    budget: f64,
+    /// Skip the percentages that follow one whose deletion is slower than materialising
+    #[arg(long)]
+    until_break_even: bool,
+    /// Fingerprint the results, and fail if adding the facts again does not restore the first
+    #[arg(long)]
+    check: bool,
+    /// Print every reading as a line of JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Approach {
+    Auto,
+    Incremental,
+    Recompute,
+    /// Materialise the remaining facts in a new engine, as the paper's rematerialisation does
+    Afresh,
+}
+
+#[derive(Clone, Copy)]
+enum Deletion {
+    Facts(usize),
+    Percent(f64),
+    Critical,
+    None,
+}
+
+impl Deletion {
+    fn parse(text: &str) -> Result<Self, String> {
+        match (text, text.strip_suffix('%')) {
+            ("critical", _) => Ok(Self::Critical),
+            ("none", _) => Ok(Self::None),
+            (_, Some(percent)) => match percent.parse() {
+                Ok(percent) if (0.0..=100.0).contains(&percent) => Ok(Self::Percent(percent)),
+                _ => Err(format!("`{text}` is not a percentage from 0 to 100")),
+            },
+            (_, None) => parse_size(text).map(Self::Facts),
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    match trial::run(&Args::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("{error}");
+            ExitCode::FAILURE
+        }
+    }
+}

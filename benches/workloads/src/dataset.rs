@@ -1,0 +1,138 @@
+//! Every workload by name: the generators, and the public data sets.
+
+use crate::{Generator, Workload};
+use bfeq_formats::{Dictionary, Input, LoadOptions, RuleParser, load_rdf};
+use std::collections::HashSet;
+use std::error::Error;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+/// A public data set with its program. Paths are relative to the data directory.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Public {
+    name: &'static str,
+    files: &'static [&'static str],
+    /// The rule file, or `None` for the OWL 2 RL rules.
+    rules: Option<&'static str>,
+}
+
+const fn lubm(name: &'static str, rules: &'static str) -> Public {
+    Public {
+        name,
+        files: &["benchmarks/lubm/lubm-1.nt.gz"],
+        rules: Some(rules),
+    }
+}
+
+static PUBLIC: [Public; 4] = [
+    Public {
+        name: "dbpedia",
+        files: &[
+            "equality/srprs/en_de.sameas.nt.gz",
+            "equality/srprs/en_de.triples.nt.gz",
+            "equality/srprs/en_fr.sameas.nt.gz",
+            "equality/srprs/en_fr.triples.nt.gz",
+            "equality/dbp15k/fr_en.sameas.nt.gz",
+            "equality/dbp15k/fr_en.triples.nt.gz",
+            "equality/dbp15k/zh_en.sameas.nt.gz",
+            "equality/dbp15k/zh_en.triples.nt.gz",
+            "equality/dbpedia-links/dnb-de-wikidata.nt.gz",
+            "equality/dbpedia-links/dnb.nt.gz",
+            "equality/dbpedia-links/linkedgeodata.nt.gz",
+            "equality/dbpedia-links/other.nt.gz",
+        ],
+        rules: Some("rules/rdfox-papers/current-syntax/DBpedia_L.dlog"),
+    },
+    lubm("lubm-l", "rules/rdfox-papers/current-syntax/LUBM_L.dlog"),
+    lubm("lubm-le", "rules/rdfox-papers/current-syntax/LUBM_LE.dlog"),
+    lubm("lubm-u", "rules/rdfox-papers/current-syntax/LUBM_U.dlog"),
+];
+
+/// The directory of the public data sets: `$BFEQ_DATA`, or ../shared/data beside the repository.
+fn data_directory() -> PathBuf {
+    let default = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data");
+    std::env::var_os("BFEQ_DATA").map_or_else(default, PathBuf::from)
+}
+
+impl Public {
+    /// The RDF files.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let directory = data_directory();
+        self.files.iter().map(|it| directory.join(it)).collect()
+    }
+
+    /// The rule file, or `None` for the OWL 2 RL rules.
+    pub fn rules(&self) -> Option<PathBuf> {
+        self.rules.map(|path| data_directory().join(path))
+    }
+
+    /// Reads the files. Every call numbers the terms in the same way.
+    pub fn load(&self) -> Result<(Workload, Dictionary), Box<dyn Error>> {
+        let mut dictionary = Dictionary::new();
+        let mut workload = Workload::default();
+        for path in self.files() {
+            let loaded = load_rdf(Input::path(&path), &LoadOptions::default(), &mut dictionary)?;
+            workload.facts.extend(loaded.facts);
+        }
+        if let Some(path) = self.rules() {
+            let file = RuleParser::new().load(Input::path(&path), &mut dictionary)?;
+            workload.facts.extend(file.facts);
+            workload.rules = file.rules.into_iter().map(|it| it.rule).collect();
+        }
+        let mut seen = HashSet::with_capacity(workload.facts.len());
+        workload.facts.retain(|fact| seen.insert(*fact));
+        workload.rdf_type = Some(dictionary.intern(oxrdf::vocab::rdf::TYPE)?);
+        Ok((workload, dictionary))
+    }
+}
+
+/// A workload's source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dataset {
+    /// A generator.
+    Generated(Generator),
+    /// A public data set.
+    Public(&'static Public),
+}
+
+impl Dataset {
+    /// Every workload.
+    pub fn all() -> impl Iterator<Item = Self> {
+        let generated = Generator::ALL.into_iter().map(Self::Generated);
+        generated.chain(PUBLIC.iter().map(Self::Public))
+    }
+
+    /// The name on the command line and in tables.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Generated(generator) => generator.name(),
+            Self::Public(public) => public.name,
+        }
+    }
+
+    /// Generates or reads the workload. A public data set has only one size.
+    pub fn load(self, size: usize) -> Result<Workload, Box<dyn Error>> {
+        match self {
+            Self::Generated(generator) => Ok(generator.generate(size, 0)),
+            Self::Public(public) => Ok(public.load()?.0),
+        }
+    }
+}
+
+impl FromStr for Dataset {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        Self::all().find(|it| it.name() == name).ok_or_else(|| {
+            let names: Vec<_> = Self::all().map(Self::name).collect();
+            format!("the workloads are {}", names.join(", "))
+        })
+    }
+}
+
+/// Reads a number of facts, which may end in `k` or `M`.
+pub fn parse_size(text: &str) -> Result<usize, String> {
+    let digits = text.replace('k', "000").replace('M', "000000");
+    let error = |_| format!("`{text}` is not a number such as 5000, 20k or 10M");
+    digits.parse().map_err(error)
+}
