@@ -1,7 +1,7 @@
 //! Merging classes, and rewriting the facts that this outdates.
 
 use super::Addition;
-use crate::index::{EXPLICIT, Record, STORED};
+use crate::index::{EXPLICIT, FRESH, Record, STORED};
 use crate::key::reflexive;
 use crate::state::State;
 use bfeq_model::Const;
@@ -96,7 +96,7 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
             store.remove_live(loser);
             store
                 .mentioning(loser)
-                .for_each(|fact| outdated.push(Record::new(fact, STORED)));
+                .for_each(|fact| outdated.push(Record::new(fact, STORED | FRESH)));
         }
         store.remove(&mut outdated, threads);
         if let Some(journal) = &mut self.journal {
@@ -105,7 +105,8 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
                 .removed
                 .extend(outdated.iter().map(|record| record.fact()));
         }
-        self.pending.append(&mut outdated);
+        self.pending
+            .extend(outdated.iter().map(|record| record.without(FRESH)));
     }
 
     /// Applies π to the pending facts. An outdated explicit fact also stays, for E alone.
