@@ -1,0 +1,164 @@
+//! The bodies of the fuzz targets. Each panics with its find.
+
+use crate::verify::catch;
+use crate::{Check, Verdict, checks, ensure, verify};
+use arbitrary::Unstructured;
+use bfeq_formats::{CaseFile, Dictionary, RuleParser, print_rule_file};
+use bfeq_model::{Case, Engine, Step};
+use bfeq_oracle::{Naive, Profile, shrink};
+
+/// `reference` against the oracle, with all claims.
+pub fn reference(bytes: &[u8]) {
+    run(bytes, 5, checks::reference);
+}
+
+/// `optimised` against the oracle, over long sequences of updates, with and without a limit.
+pub fn optimised(bytes: &[u8]) {
+    run(bytes, 32, |_| {
+        [
+            checks::optimised(),
+            checks::optimised(),
+            checks::optimised_limits(),
+        ]
+        .concat()
+    });
+}
+
+/// The pairs that both engines consider.
+pub fn derivations(bytes: &[u8]) {
+    run(bytes, 6, |seed| {
+        [
+            checks::reference_derivations(seed),
+            checks::optimised_derivations(),
+        ]
+        .concat()
+    });
+}
+
+/// The first bytes choose the check, and the rest make the case.
+fn run(bytes: &[u8], max_steps: usize, checks: fn(u64) -> Vec<Check>) {
+    let mut bytes = Unstructured::new(bytes);
+    let [choice, seed] = bytes.arbitrary::<[u8; 2]>().unwrap_or_default();
+    let checks = checks(seed.into());
+    let mut profile = Profile::default();
+    profile.max_steps = max_steps;
+    let chosen = usize::from(choice) % checks.len();
+    verify(
+        &profile.arbitrary_case(&mut bytes),
+        &checks[chosen..=chosen],
+    );
+}
+
+/// The rule parser does not panic on any text, and reads back what is printed.
+pub fn rule_parser(bytes: &[u8]) {
+    check_text(&String::from_utf8_lossy(bytes), |text| {
+        let (mut parser, mut dictionary) = (RuleParser::new(), Dictionary::default());
+        let file = match parser.parse("fuzz", text, &mut dictionary) {
+            Ok(file) => file,
+            Err(error) => return is_explained(&error),
+        };
+        let printed = print_rule_file(&file, &dictionary, parser.prefixes());
+        let again = RuleParser::new().parse("printed", &printed, &mut dictionary);
+        let again = again.map_err(|error| error.to_string())?;
+        let rules = [&file, &again]
+            .map(|file| Vec::from_iter(file.rules.iter().map(|source| &source.rule)));
+        ensure!(
+            rules[0] == rules[1],
+            "the rules differ when printed as\n{printed}"
+        );
+        // Blank nodes are local to a file, so they are compared by their first occurrence.
+        let facts = [&file, &again].map(|file| {
+            let constants = file.facts.as_flattened();
+            let first = |c| constants.iter().position(|other| other == c);
+            let named = |c| (!dictionary.term(c).is_blank_node()).then_some(c);
+            Vec::from_iter(constants.iter().map(|c| (named(*c), first(c))))
+        });
+        ensure!(
+            facts[0] == facts[1],
+            "the facts differ when printed as\n{printed}"
+        );
+        Ok(())
+    });
+}
+
+/// The case parser does not panic on any text, and reads back what is printed: both the cases
+/// that it has parsed and generated ones.
+pub fn case_parser(bytes: &[u8]) {
+    if let Some((0, bytes)) = bytes.split_first() {
+        let case = Profile::default().arbitrary_case(&mut Unstructured::new(bytes));
+        let check = |case: &Case| catch(|| generated_case_is_read_back(case));
+        if check(&case).is_err() {
+            let case = shrink(&case, |case| check(case).is_err());
+            panic!("{:?}\n\n{}", check(&case), CaseFile::new(case));
+        }
+        return;
+    }
+    check_text(&String::from_utf8_lossy(bytes), |text| {
+        let file = match CaseFile::parse("fuzz", text) {
+            Ok(file) => file,
+            Err(error) => return is_explained(&error),
+        };
+        let printed = file.to_string();
+        let again = CaseFile::parse("printed", &printed).map_err(|error| error.to_string())?;
+        let is_same = again.case == file.case && again.description == file.description;
+        ensure!(is_same, "it differs when printed as\n{printed}");
+        Ok(())
+    });
+}
+
+fn generated_case_is_read_back(case: &Case) -> Verdict {
+    let (mut naive, mut answered) = (Naive::default(), case.clone());
+    for update in [case.program()]
+        .into_iter()
+        .chain(case.steps.iter().filter_map(Step::update))
+    {
+        naive.apply(&update).map_err(|error| error.to_string())?;
+    }
+    answered.steps.push(Step::Expect(naive.rewriting()));
+    let printed = CaseFile::new(answered.clone()).to_string();
+    let read = CaseFile::parse("printed", &printed)
+        .map_err(|error| error.to_string())?
+        .case;
+    // The text does not list terms that nothing uses, so the numbers may differ.
+    let unused = answered
+        .terms
+        .iter()
+        .filter(|term| !read.terms.contains(term))
+        .count();
+    ensure!(
+        read == answered || unused > 0,
+        "it is read back as another case"
+    );
+    ensure!(
+        CaseFile::new(read).to_string() == printed,
+        "it is printed differently the second time"
+    );
+    Ok(())
+}
+
+fn is_explained(error: &bfeq_formats::Error) -> Verdict {
+    ensure!(
+        error.line().is_some() && !error.to_string().is_empty(),
+        "an error has no place: {error:?}"
+    );
+    Ok(())
+}
+
+/// If `check` fails, drops ever shorter stretches of the text while it still does.
+fn check_text(text: &str, check: impl Fn(&str) -> Verdict) {
+    let Err(mut why) = catch(|| check(text)) else {
+        return;
+    };
+    let mut best: Vec<char> = text.chars().collect();
+    for length in (0..10).rev().map(|power| 1 << power) {
+        for start in (0..best.len()).rev() {
+            let mut shorter = best.clone();
+            shorter.drain(start.min(best.len())..(start + length).min(best.len()));
+            if let Err(error) = catch(|| check(&String::from_iter(&shorter))) {
+                (best, why) = (shorter, error);
+            }
+        }
+    }
+    let text = String::from_iter(best);
+    panic!("{why}\n\non the text {text:?}, that is:\n\n{text}");
+}

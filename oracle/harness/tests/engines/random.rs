@@ -1,0 +1,84 @@
+//! Random sequences of updates.
+
+use crate::setting;
+use bfeq_formats::CaseFile;
+use bfeq_harness::{Check, checks, failure, verify};
+use bfeq_oracle::Profile;
+use proptest::prelude::*;
+use proptest::sample::subsequence;
+use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
+
+/// Runs `cases` cases, each with `width` of the checks that `checks` gives for its seed.
+fn search(cases: u32, max_steps: usize, width: usize, checks: impl Fn(u64) -> Vec<Check>) {
+    let only = setting::<String>("BFEQ_ONLY").unwrap_or_default();
+    let checks = |seed| {
+        let mut checks = checks(seed);
+        checks.retain(|check| only.split(' ').all(|word| check.name.contains(word)));
+        checks
+    };
+    let count = checks(0).len();
+    assert!(count > 0, "no setting of this test matches BFEQ_ONLY");
+    if let Some(path) = setting::<String>("BFEQ_CASE") {
+        let file = CaseFile::parse(&path, &std::fs::read_to_string(&path).unwrap());
+        return verify(
+            &file.unwrap().case,
+            &checks(setting("BFEQ_SEED").unwrap_or(0)),
+        );
+    }
+
+    let mut profile = Profile::default();
+    profile.max_steps = max_steps;
+    let config = Config {
+        cases: setting("BFEQ_CASES").unwrap_or(cases),
+        rng_seed: RngSeed::Fixed(setting("BFEQ_SEED").unwrap_or(0)),
+        failure_persistence: None,
+        // A smaller seed is not a smaller case. `failure` shrinks the case itself.
+        max_shrink_iters: 0,
+        ..Config::default()
+    };
+    let inputs = (
+        any::<u64>(),
+        subsequence(Vec::from_iter(0..count), width.min(count)),
+    );
+    let result = TestRunner::new(config).run(&inputs, |(seed, chosen)| {
+        let (case, all) = (profile.case(seed), checks(seed));
+        let chosen: Vec<_> = chosen.into_iter().map(|index| all[index].clone()).collect();
+        if setting::<u8>("BFEQ_VERBOSE").is_some() {
+            eprintln!("{}", CaseFile::new(case.clone()));
+        }
+        failure(&case, &chosen).map_or(Ok(()), |file| Err(TestCaseError::fail(file)))
+    });
+    if let Err(TestError::Fail(why, _) | TestError::Abort(why)) = result {
+        panic!("this case fails:\n\n{why}");
+    }
+}
+
+#[test]
+fn reference_states() {
+    search(40, 6, 3, checks::reference);
+}
+
+#[test]
+fn reference_derivations() {
+    search(60, 6, 3, checks::reference_derivations);
+}
+
+#[test]
+fn optimised_states() {
+    search(200, 8, 6, |_| checks::optimised());
+}
+
+#[test]
+fn optimised_long_sequences() {
+    search(20, 60, 4, |_| checks::optimised());
+}
+
+#[test]
+fn optimised_limits() {
+    search(80, 8, 2, |_| checks::optimised_limits());
+}
+
+#[test]
+fn optimised_derivations() {
+    search(120, 8, 3, |_| checks::optimised_derivations());
+}
