@@ -9,6 +9,7 @@ use crate::{History, Verdict, ensure};
 use bfeq_model::{Atom, Const, Derivation, Fact, Observable, Phase, Rewriting, Rule, Term, Update};
 use bfeq_oracle::expand;
 use std::collections::BTreeSet;
+use std::fmt;
 
 /// Whether an engine promises to report every pair that it needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,9 +41,7 @@ pub fn check_derivations(
 
         let pairs = |phase| -> Vec<Pair> {
             let of_phase = reported.iter().filter(|pair| pair.phase == phase);
-            of_phase
-                .map(|pair| Pair(pair.rule.clone(), pair.substitution.clone()))
-                .collect()
+            of_phase.map(Pair::from).collect()
         };
         let [doubted, proved, added] = [Phase::Doubt, Phase::Prove, Phase::Add].map(pairs);
         all_hold(Phase::Doubt, &doubted, before)?;
@@ -67,8 +66,26 @@ pub fn check_derivations(
 }
 
 /// A rule and the values of its variables.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Pair(Rule, Vec<Const>);
+
+impl fmt::Debug for Pair {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let term = |term| match term {
+            Term::Const(constant) => constant.0.to_string(),
+            Term::Var(var) => format!("?{}", var.0),
+        };
+        let atom = |atom: &Atom| format!("[{}]", atom.map(term).join(" "));
+        let body: String = self.0.body().iter().map(atom).collect();
+        write!(f, "{} :- {body} with {:?}", atom(self.0.head()), self.1)
+    }
+}
+
+impl From<&Derivation> for Pair {
+    fn from(derivation: &Derivation) -> Self {
+        Self(derivation.rule.clone(), derivation.substitution.clone())
+    }
+}
 
 impl Pair {
     fn under(&self, rewriting: &Rewriting) -> Self {
@@ -120,7 +137,11 @@ fn no_repeats(reported: &[Derivation]) -> Verdict {
             Phase::Doubt => "Theorem 1(3)",
             _ => "an addition",
         };
-        ensure!(seen.insert(pair), "{name}: considered twice: {pair:?}");
+        ensure!(
+            seen.insert(pair),
+            "{name}: considered twice: {:?}",
+            Pair::from(pair)
+        );
     }
     Ok(())
 }
@@ -139,25 +160,30 @@ fn all_hold(phase: Phase, pairs: &[Pair], state: &State) -> Verdict {
     Ok(())
 }
 
-/// The doubted pairs are exactly the images under π of the instances that hold in J but not in J′.
+/// The image under π of each instance that holds in J but not in J′ is doubted. Each doubted pair
+/// has a body fact that represents a fact of J but not of J′.
 fn doubts_what_is_lost(doubted: &[Pair], before: &State, after: &State) -> Verdict {
-    let lost = instances(before).filter(|pair| !pair.holds_in(after.naive.facts()));
-    let lost: BTreeSet<_> = lost.map(|pair| pair.under(&before.least)).collect();
     let found = all_under(doubted, &before.least);
-    ensure!(
-        lost.is_subset(&found),
-        "Doubt: left out: {:?}",
-        &lost - &found
-    );
-    ensure!(
-        found.is_subset(&lost),
-        "Doubt: needless: {:?}",
-        &found - &lost
-    );
     ensure!(
         found.len() == doubted.len(),
         "Theorem 1(3): two pairs are one under π"
     );
+    for pair in instances(before).filter(|pair| !pair.holds_in(after.naive.facts())) {
+        ensure!(
+            found.contains(&pair.under(&before.least)),
+            "Doubt: left out: {pair:?}"
+        );
+    }
+    let lost = before.naive.facts().difference(after.naive.facts());
+    let damaged: BTreeSet<_> = lost
+        .map(|fact| fact.map(|c| before.least.representative(c)))
+        .collect();
+    for pair in found {
+        ensure!(
+            pair.body().any(|fact| damaged.contains(&fact)),
+            "Doubt: needless: {pair:?}"
+        );
+    }
     Ok(())
 }
 
