@@ -176,9 +176,9 @@ impl Warning {
     }
 
     /// `first` are the errors of the first few of `count` statements.
-    pub(crate) fn skipped(file: &str, count: u64, first: &[Error]) -> Self {
+    pub(crate) fn skipped(file: &str, unit: &str, count: u64, first: &[Error]) -> Self {
         let plural = if count == 1 { "" } else { "s" };
-        let mut message = format!("skipped {count} bad line{plural}");
+        let mut message = format!("skipped {count} bad {unit}{plural}");
         for error in first {
             message += &format!("\n  {}: {}", error.place(), error.message());
         }

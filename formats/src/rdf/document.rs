@@ -1,5 +1,6 @@
 //! The formats that must be read from start to end: Turtle, TriG, RDF/XML and JSON-LD.
 
+use super::lenient::Statements;
 use super::window::{JsonDepth, Watched, Window};
 use super::{File, Sink, cause_and_span, xml};
 use crate::blank::BlankNodes;
@@ -7,12 +8,12 @@ use crate::dictionary::key;
 use crate::input::{Text, unreadable};
 use crate::{DEFAULT_BASE, DictionaryError, Error, Warning};
 use bfeq_model::Const;
-use oxrdf::{TermRef, TripleRef};
+use oxrdf::{Quad, TermRef, TripleRef};
 use oxrdfio::{RdfFormat, RdfParseError, RdfParser};
 use oxrdfxml::{RdfXmlParseError, RdfXmlParser};
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::io;
+use std::io::{self, BufReader, Read};
 
 pub(super) fn read(mut text: Text<'_>, file: File<'_>, sink: &mut Sink<'_>) -> Result<(), Error> {
     if text.is_whole && text.head.trim_ascii().is_empty() {
@@ -27,12 +28,14 @@ pub(super) fn read(mut text: Text<'_>, file: File<'_>, sink: &mut Sink<'_>) -> R
     let mut feeds = memchr::memchr_iter(b'\n', &text.head);
     let converted = text.head.contains(&b'\r') && feeds.all(|at| text.head[..at].ends_with(b"\r"));
     let window = RefCell::default();
+    let bytes = if xml_root.is_some() || converted {
+        text.with_line_feeds()
+    } else {
+        text.bytes()
+    };
     let source = Watched {
-        bytes: if xml_root.is_some() || converted {
-            text.with_line_feeds()
-        } else {
-            text.bytes()
-        },
+        // Without a line end after it, oxttl cuts a final name short if it has an escape.
+        bytes: Box::new(bytes.chain(&b"\n"[..])),
         window: &window,
         json: matches!(file.format, RdfFormat::JsonLd { .. }).then(JsonDepth::default),
     };
@@ -46,6 +49,7 @@ pub(super) fn read(mut text: Text<'_>, file: File<'_>, sink: &mut Sink<'_>) -> R
     };
     match xml_root {
         Some(root) => document.read_xml(source, &root)?,
+        None if file.options.lenient && source.json.is_none() => document.read_leniently(source)?,
         None => document.read_quads(source)?,
     }
     if document.used_default_base {
@@ -66,35 +70,36 @@ struct Document<'a, 'd> {
 
 impl Document<'_, '_> {
     fn read_quads(&mut self, source: Watched<'_>) -> Result<(), Error> {
-        let (file, window) = (self.file, self.window);
-        let parser = RdfParser::from_format(file.format).with_base_iri(self.base());
+        let parser = RdfParser::from_format(self.file.format).with_base_iri(self.base());
         let mut parser = parser.map_err(|why| self.bad_base(why))?.for_reader(source);
-        let recovers = !matches!(file.format, RdfFormat::JsonLd { .. });
-        let mut last_bad_line = None;
         for quad in parser.by_ref() {
-            let why = match quad {
-                Ok(quad) => {
-                    self.sink.remarks.in_named_graphs +=
-                        u64::from(!quad.graph_name.is_default_graph());
-                    self.add(quad.as_ref().into())?;
-                    continue;
-                }
+            match quad {
+                Ok(quad) => self.add_quad(&quad)?,
                 Err(RdfParseError::Io(why)) => return Err(self.io_error(&why)),
-                Err(RdfParseError::Syntax(why)) => why,
-            };
-            let error = || match cause_and_span(&why) {
-                (cause, Some(span)) => window.borrow().locate(file.syntax_error(cause), span),
-                (cause, None) => file.syntax_error(cause),
-            };
-            if !(file.options.lenient && recovers) {
-                return Err(self.advise(error()));
-            }
-            let line = why.location().map(|place| place.start.line);
-            if std::mem::replace(&mut last_bad_line, line) != line {
-                self.sink.remarks.skip(error);
+                Err(RdfParseError::Syntax(why)) => {
+                    let (cause, span) = cause_and_span(&why);
+                    let error = self.advise(self.file.syntax_error(cause));
+                    return Err(match span {
+                        Some(span) => self.window.borrow().locate(error, span),
+                        None => error,
+                    });
+                }
             }
         }
         self.keep_prefixes(parser.prefixes());
+        Ok(())
+    }
+
+    fn read_leniently(&mut self, source: Watched<'_>) -> Result<(), Error> {
+        let statements = Statements::new(BufReader::new(source), self.base(), self.file);
+        let mut statements = statements.map_err(|why| self.bad_base(why))?;
+        while let Some(piece) = statements.next()? {
+            match piece {
+                Ok(quads) => quads.iter().try_for_each(|quad| self.add_quad(quad))?,
+                Err(error) => self.sink.remarks.skip(error),
+            }
+        }
+        self.keep_prefixes(statements.parser.prefixes());
         Ok(())
     }
 
@@ -124,6 +129,11 @@ impl Document<'_, '_> {
             true => Ok(()),
             false => Err(self.at_end("the file is cut short: its root element is never closed")),
         }
+    }
+
+    fn add_quad(&mut self, quad: &Quad) -> Result<(), Error> {
+        self.sink.remarks.in_named_graphs += u64::from(!quad.graph_name.is_default_graph());
+        self.add(quad.as_ref().into())
     }
 
     fn add(&mut self, triple: TripleRef<'_>) -> Result<(), Error> {

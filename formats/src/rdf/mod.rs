@@ -1,6 +1,7 @@
 //! Reading and writing RDF.
 
 mod document;
+mod lenient;
 mod lines;
 mod sniff;
 mod window;
@@ -110,6 +111,14 @@ impl File<'_> {
     }
 }
 
+fn line_too_long(name: &str) -> Error {
+    let limit = crate::limits::MAX_LINE_BYTES >> 20;
+    Error::new(
+        name,
+        format!("the line is longer than {limit} MiB, which is the limit"),
+    )
+}
+
 /// A parser's message without the place that it starts with, and that place in bytes.
 fn cause_and_span(error: &RdfSyntaxError) -> (String, Option<Range<u64>>) {
     let message = error.to_string();
@@ -142,10 +151,10 @@ struct Remarks {
 impl Remarks {
     const ERRORS_SHOWN: usize = 3;
 
-    fn skip(&mut self, error: impl FnOnce() -> Error) {
+    fn skip(&mut self, error: Error) {
         self.skipped += 1;
         if self.errors.len() < Self::ERRORS_SHOWN {
-            self.errors.push(error());
+            self.errors.push(error);
         }
     }
 }
@@ -157,8 +166,11 @@ impl Sink<'_> {
             .map_err(|why| Error::new(file.name, why))?;
         loaded.skipped = remarks.skipped;
         if remarks.skipped > 0 {
+            let is_lines = matches!(file.format, RdfFormat::NTriples | RdfFormat::NQuads);
+            let unit = if is_lines { "line" } else { "statement" };
             (loaded.warnings).push(Warning::skipped(
                 file.name,
+                unit,
                 remarks.skipped,
                 &remarks.errors,
             ));

@@ -59,7 +59,8 @@ impl<'a> Reader<'a> {
             } else {
                 "`,`, `:-` or `.`"
             };
-            return Err(self.terms.cursor.expected(what));
+            let refusal = unsupported::keyword_here(&self.terms.cursor);
+            return Err(refusal.unwrap_or_else(|| self.terms.cursor.expected(what)));
         }
         if body.is_empty() {
             let facts = heads.into_iter().map(|atom| self.fact(atom));
@@ -135,6 +136,7 @@ impl<'a> Reader<'a> {
             Some('[') => None,
             Some('?') => Some(self.argument()?),
             _ if self.terms.cursor.word() == Some("a") => Some(self.argument()?),
+            _ if self.terms.cursor.word().is_some() => return Err(self.bare_name()),
             _ => {
                 let iri = self.terms.iri("an atom")?;
                 Some(Term::Const(self.intern(iri.into(), start)?))
@@ -164,6 +166,18 @@ impl<'a> Reader<'a> {
         };
         self.refuse_graph_name()?;
         Ok(atom)
+    }
+
+    /// The error for an atom that starts with a word, as tuple tables and other dialects do.
+    fn bare_name(&mut self) -> Error {
+        let error = self.terms.cursor.expected("an atom");
+        let word = self.terms.cursor.word().unwrap_or_default();
+        let span = self.terms.cursor.advance(word.len());
+        match self.arguments().map(|arguments| arguments.len()) {
+            Ok(count @ 3..) => unsupported::tuple_table(&self.terms.cursor, span, count),
+            Ok(_) => error.help(format!("classes and properties are IRIs, such as :{word}")),
+            Err(_) => error,
+        }
     }
 
     fn arguments(&mut self) -> Result<Vec<Term>, Error> {

@@ -56,7 +56,7 @@ impl<'a> Batch<'a> {
                 )),
             };
             match added {
-                Err(error) if file.options.lenient => batch.remarks.skip(|| error),
+                Err(error) if file.options.lenient => batch.remarks.skip(error),
                 added => added?,
             }
             start = end + 1 + usize::from(chunk[end..].starts_with(b"\r\n"));

@@ -9,7 +9,7 @@ mod plain;
 #[cfg(test)]
 mod tests;
 
-use super::{File, Remarks, Sink};
+use super::{File, Remarks, Sink, line_too_long};
 use crate::Error;
 use crate::dictionary::KeyHasher;
 use crate::input::{Bytes, unreadable};
@@ -121,9 +121,7 @@ impl Chunks<'_, '_> {
                 return Ok(());
             }
         }
-        let limit = MAX_LINE_BYTES >> 20;
-        let message = format!("the line is longer than {limit} MiB, which is the limit");
-        Err(Error::new(name, message).on_line(1))
+        Err(line_too_long(name).on_line(1))
     }
 }
 
