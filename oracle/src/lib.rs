@@ -1,5 +1,6 @@
 //! Naive recomputation, case generators and differential checks for datalog engines with equality.
 
+pub mod check;
 mod compare;
 mod generate;
 mod hash;

@@ -224,7 +224,7 @@ fn with_a_constant_replaced(case: &Case) -> Vec<Case> {
     smaller
 }
 
-fn without_unused_terms(case: &Case) -> Vec<Case> {
+pub(crate) fn without_unused_terms(case: &Case) -> Vec<Case> {
     let used = constants(case);
     let terms: Option<Vec<_>> = used
         .iter()

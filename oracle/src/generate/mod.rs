@@ -3,7 +3,7 @@
 
 mod choices;
 mod facts;
-mod owl;
+pub(crate) mod owl;
 mod rules;
 mod steps;
 #[cfg(test)]
@@ -85,7 +85,10 @@ impl Profile {
             _ => true,
         };
         let program = if self.owl_rl {
+            let updates = case.steps.iter().filter_map(Step::update);
+            let given = updates.flat_map(|update| update.add.into_iter().chain(update.delete));
             owl::program(&case.terms).is_some_and(|program| program == case.rules)
+                && owl::admits(given.map(|fact| fact.map(|c| text(case, c.index()))))
         } else {
             rules(&case.rules)
         };
@@ -94,9 +97,6 @@ impl Profile {
 
     fn admits_fact(&self, case: &Case, fact: &Fact) -> bool {
         let texts = fact.map(|constant| text(case, constant.index()));
-        if self.owl_rl {
-            return owl::admits(texts);
-        }
         !self.valid_rdf || texts.into_iter().all(is_iri)
     }
 

@@ -1,7 +1,8 @@
 //! The OWL profile: a fixed part of the OWL 2 RL/RDF rules, and ontologies for it.
 
 use super::{Generator, vocabulary::number};
-use bfeq_model::{Const, Fact, Rule, Term, Var};
+use bfeq_model::{Case, Const, Fact, Rule, Step, Term, Var};
+use std::collections::BTreeMap;
 
 const PREFIXES: [(&str, &str); 3] = [
     ("rdf:", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
@@ -83,15 +84,59 @@ pub(super) fn program(terms: &[String]) -> Option<Vec<Rule>> {
     RULES.iter().map(rule).collect()
 }
 
-/// Whether a fact, given as text, has one of the shapes, with the generator's names in their roles.
-pub(super) fn admits(fact: [&str; 3]) -> bool {
+/// The case with all of the rules, if it has no others. Expectations are dropped.
+///
+/// So a case file needs to list only the rules that matter to it. Terms that the other rules need
+/// are appended, out of order.
+pub(crate) fn with_program(case: &Case) -> Option<Case> {
+    let mut whole = case.clone();
+    let absent = terms().into_iter().filter(|t| !case.terms.contains(t));
+    whole.terms.extend(absent);
+    whole.rules = program(&whole.terms)?;
+    whole.steps.retain(|step| !matches!(step, Step::Expect(_)));
+    let is_part = case.rules.iter().all(|rule| whole.rules.contains(rule));
+    is_part.then_some(whole)
+}
+
+/// Whether `text` is a term of RDF, RDFS, OWL or XML Schema.
+fn is_reserved(text: &str) -> bool {
+    let namespaces = PREFIXES.iter().map(|(_, namespace)| *namespace);
+    let mut namespaces = namespaces.chain(["http://www.w3.org/2001/XMLSchema#"]);
+    let iri = text.strip_prefix('<');
+    iri.is_some_and(|iri| namespaces.any(|namespace| iri.starts_with(namespace)))
+}
+
+/// Whether a fact relates, classifies or equates the ontology's own terms. On such facts the
+/// rules here agree with all of OWL 2 RL/RDF, which also derives axioms and schema triples.
+pub(crate) fn is_assertion([s, p, o]: [&str; 3]) -> bool {
+    let is = |word| iri(word).is_some_and(|iri| iri == p);
+    !is_reserved(s) && !is_reserved(o) && (!is_reserved(p) || is("rdf:type") || is("owl:sameAs"))
+}
+
+/// Whether each fact has one of the shapes, and each of the ontology's own terms is an IRI with one
+/// role. `owl:sameAs` may also link two properties or two classes.
+pub(super) fn admits<'a>(facts: impl Iterator<Item = [&'a str; 3]>) -> bool {
     let fits = |(word, text): (&str, &str)| match iri(word) {
         Some(iri) => iri == text,
-        None => super::vocabulary::role(text) == Some(word),
+        None => super::is_iri(text) && !is_reserved(text),
     };
-    SHAPES
-        .iter()
-        .any(|(shape, _)| shape.split(' ').zip(fact).all(fits))
+    let mut roles = BTreeMap::new();
+    let mut links = Vec::new();
+    for fact in facts {
+        let mut shapes = SHAPES.iter().map(|(shape, _)| *shape);
+        match shapes.find(|shape| shape.split(' ').zip(fact).all(fits)) {
+            None => return false,
+            Some("i owl:sameAs i") => links.push([fact[0], fact[2]]),
+            Some(shape) => {
+                let mut words = shape.split(' ').zip(fact);
+                if words.any(|(word, text)| *roles.entry(text).or_insert(word) != word) {
+                    return false;
+                }
+            }
+        }
+    }
+    let same_role = |[a, b]: [&str; 2]| roles.get(a).zip(roles.get(b)).is_none_or(|(a, b)| a == b);
+    links.into_iter().all(same_role)
 }
 
 impl Generator<'_, '_> {

@@ -67,14 +67,3 @@ pub(super) fn number(terms: &[String], text: &str) -> Option<Const> {
 fn iri(name: &str) -> String {
     format!("{NAMESPACE}{name}>")
 }
-
-/// `i`, `p` or `c`, if `text` is a name that the generator gives to an individual, a predicate or
-/// a class.
-pub(super) fn role(text: &str) -> Option<&'static str> {
-    let name = text.strip_prefix(NAMESPACE)?.strip_suffix('>')?;
-    match name.as_bytes() {
-        [b'a'..=b'z'] => Some("i"),
-        _ if PREDICATES.contains(&name) => Some("p"),
-        _ => CLASSES.contains(&name).then_some("c"),
-    }
-}

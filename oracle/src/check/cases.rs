@@ -1,0 +1,110 @@
+//! Cases with names, and the corpus.
+
+use super::fingerprint::fingerprint;
+use crate::Naive;
+use bfeq_formats::CaseFile;
+use bfeq_model::{Case, Engine, Step};
+use std::collections::BTreeSet;
+use std::fmt;
+
+/// The name and text of each file in `tests/corpus`, as build.rs found them.
+const CORPUS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/corpus.rs"));
+
+/// A case file, and what reports call it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct NamedCase {
+    /// The name: `GROUP/NAME` in the corpus.
+    pub name: String,
+    /// The case and its description.
+    pub file: CaseFile,
+}
+
+impl NamedCase {
+    /// Names a case file.
+    pub fn new(name: impl Into<String>, file: CaseFile) -> Self {
+        let name = name.into();
+        Self { name, file }
+    }
+
+    /// A hash that is the same for cases that differ only in the names of constants and variables,
+    /// in the order within a step or a body, and in their expectations. It may change between
+    /// releases.
+    pub fn fingerprint(&self) -> u64 {
+        fingerprint(&self.file.case)
+    }
+}
+
+/// The built-in cases, ordered by name.
+///
+/// ```
+/// let corpus = bfeq_oracle::check::corpus();
+/// assert!(corpus.iter().any(|case| case.name == "paper/section-3-1"));
+/// ```
+pub fn corpus() -> Vec<NamedCase> {
+    let parse = |&(name, text): &(&str, &str)| match CaseFile::parse(name, text) {
+        Ok(file) => NamedCase::new(name, file),
+        Err(error) => panic!("the built-in corpus is damaged: {error}"),
+    };
+    CORPUS.iter().map(parse).collect()
+}
+
+/// The case with the oracle's answer after every step, in place of any that it had.
+pub fn with_answers(case: &Case) -> Case {
+    let steps =
+        states(case).flat_map(|(step, state)| [step.clone(), Step::Expect(state.rewriting())]);
+    Case {
+        steps: steps.collect(),
+        ..case.clone()
+    }
+}
+
+/// Each step that changes something, with the right state after it.
+pub(super) fn states(case: &Case) -> impl Iterator<Item = (&Step, Naive)> {
+    let mut state = Naive::default();
+    state.change(&case.program());
+    case.steps.iter().filter_map(move |step| {
+        state.change(&step.update()?);
+        Some((step, state.clone()))
+    })
+}
+
+/// How large a case is. Shrinking makes each of these smaller or leaves it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Size {
+    pub facts: usize,
+    pub rules: usize,
+    pub steps: usize,
+}
+
+impl Size {
+    /// Counts distinct facts and rules, whichever steps they are in.
+    pub fn of(case: &Case) -> Self {
+        let mut facts = BTreeSet::new();
+        let mut rules: BTreeSet<_> = case.rules.iter().cloned().collect();
+        let mut steps = 0;
+        for update in case.steps.iter().filter_map(Step::update) {
+            facts.extend(update.add.into_iter().chain(update.delete));
+            rules.extend(update.add_rules.into_iter().chain(update.delete_rules));
+            steps += 1;
+        }
+        let (facts, rules) = (facts.len(), rules.len());
+        Self {
+            facts,
+            rules,
+            steps,
+        }
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [facts, rules, steps] = [
+            (self.facts, "fact"),
+            (self.rules, "rule"),
+            (self.steps, "step"),
+        ]
+        .map(|(n, noun)| format!("{n} {noun}{}", if n == 1 { "" } else { "s" }));
+        write!(f, "{facts}, {rules} and {steps}")
+    }
+}

@@ -1,0 +1,194 @@
+//! The engine protocol of docs/conformance.md: one JSON object a line, in both directions.
+
+use super::fault::{Breakdown, Fault};
+use super::process::{Process, excerpt};
+use super::subject::{Answer, Subject};
+use crate::Naive;
+use bfeq_model::{Atom, Const, Fact, Rewriting, Rule, Step, Term};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use std::collections::{BTreeMap, HashMap};
+use std::ffi::OsString;
+use std::io;
+use std::time::Duration;
+
+/// An engine in another process.
+pub(super) struct External<'a> {
+    program: &'a OsString,
+    arguments: &'a [OsString],
+    timeout: Duration,
+    process: Option<Process>,
+    /// The optional operations that the last reply to `load` offered.
+    ops: Vec<String>,
+}
+
+#[derive(Deserialize)]
+struct Reply {
+    facts: Option<Vec<[String; 3]>>,
+    representatives: Option<BTreeMap<String, String>>,
+    unsupported: Option<String>,
+    ops: Option<Vec<String>>,
+}
+
+impl<'a> External<'a> {
+    pub fn start(command: &'a [OsString], timeout: Duration) -> io::Result<Self> {
+        let empty = || io::Error::new(io::ErrorKind::InvalidInput, "the command is empty");
+        let (program, arguments) = command.split_first().ok_or_else(empty)?;
+        Ok(Self {
+            program,
+            arguments,
+            timeout,
+            process: Some(Process::start(program, arguments)?),
+            ops: Vec::new(),
+        })
+    }
+
+    fn exchange(&mut self, request: &Value) -> Result<Vec<u8>, Fault> {
+        let process = match self.process.take() {
+            Some(process) => process,
+            None => Process::start(self.program, self.arguments).map_err(|error| {
+                Fault::new(
+                    Breakdown::Crash,
+                    format!("it does not start again: {error}"),
+                )
+            })?,
+        };
+        let process = self.process.insert(process);
+        process.ask(request.to_string(), self.timeout)
+    }
+
+    fn knows(&self, step: &Step) -> bool {
+        matches!(step, Step::Add(_) | Step::Delete(_)) || self.ops.iter().any(|o| o == op(step))
+    }
+}
+
+impl Subject for External<'_> {
+    fn ask(
+        &mut self,
+        step: Option<&Step>,
+        state: &Naive,
+        terms: &mut Vec<String>,
+    ) -> Result<Answer, Fault> {
+        let json = Json(terms);
+        let step = step.filter(|step| self.knows(step));
+        let request = match step {
+            Some(step) => json.step(step),
+            None => json!({
+                "op": "load",
+                "rules": json.rules(state.rules()),
+                "facts": json.facts(state.explicit()),
+            }),
+        };
+        let line = self.exchange(&request)?;
+        let garbage = |why| Fault::new(Breakdown::Garbage, format!("{why}, in {}", excerpt(&line)));
+        let mut reply = parse(&line).map_err(garbage)?;
+        if step.is_none() {
+            self.ops = reply.ops.take().unwrap_or_default();
+        }
+        answer(reply, terms).map_err(garbage)
+    }
+
+    fn finish(&mut self) -> Result<(), Fault> {
+        self.process.as_mut().map_or(Ok(()), Process::finish)?;
+        self.process = None;
+        Ok(())
+    }
+
+    fn stop(&mut self) -> String {
+        self.process.take().map(Process::stop).unwrap_or_default()
+    }
+}
+
+fn parse(line: &[u8]) -> Result<Reply, String> {
+    if !line.trim_ascii_start().starts_with(b"{") {
+        return Err("not a JSON object (logs belong on standard error)".to_owned());
+    }
+    serde_json::from_slice(line).map_err(|error| format!("not a reply ({error})"))
+}
+
+fn answer(reply: Reply, terms: &mut Vec<String>) -> Result<Answer, String> {
+    if let Some(why) = reply.unsupported {
+        return Ok(Answer::Unsupported(why));
+    }
+    let facts = reply.facts.ok_or("no \"facts\" and no \"unsupported\"")?;
+    let mut numbers: HashMap<_, _> = terms.iter().cloned().zip((0..).map(Const)).collect();
+    let mut constant = |text: &str| -> Result<Const, String> {
+        if let Some(&known) = numbers.get(text) {
+            return Ok(known);
+        }
+        let term = canonical(text)
+            .ok_or_else(|| format!("{} is not an N-Triples term", excerpt(text.as_bytes())))?;
+        Ok(*numbers.entry(term).or_insert_with_key(|term| {
+            terms.push(term.clone());
+            Const(terms.len() as u32 - 1)
+        }))
+    };
+    let mut rewriting = Rewriting::default();
+    for [s, p, o] in &facts {
+        let fact = [constant(s)?, constant(p)?, constant(o)?];
+        rewriting.facts.insert(fact);
+    }
+    for (member, representative) in reply.representatives.iter().flatten() {
+        let (member, representative) = (constant(member)?, constant(representative)?);
+        if member != representative {
+            rewriting.representatives.insert(member, representative);
+        }
+    }
+    Ok(Answer::State(rewriting))
+}
+
+/// N-Triples can spell a term in several ways, such as with escapes or with `^^xsd:string`.
+fn canonical(text: &str) -> Option<String> {
+    let term: oxrdf::Term = text.parse().ok()?;
+    text.starts_with(['<', '_', '"']).then(|| term.to_string())
+}
+
+/// The name of a step's operation.
+pub(super) fn op(step: &Step) -> &'static str {
+    match step {
+        Step::Add(_) => "add",
+        Step::Delete(_) => "delete",
+        Step::AddRules(_) => "add_rules",
+        Step::DeleteRules(_) => "delete_rules",
+        _ => "expect",
+    }
+}
+
+/// Writes the parts of a case, given its terms.
+#[derive(Clone, Copy)]
+pub(super) struct Json<'a>(pub &'a [String]);
+
+impl Json<'_> {
+    pub fn step(self, step: &Step) -> Value {
+        let mut request = json!({ "op": op(step) });
+        match step {
+            Step::Add(facts) | Step::Delete(facts) => request["facts"] = self.facts(facts),
+            Step::AddRules(rules) | Step::DeleteRules(rules) => {
+                request["rules"] = self.rules(rules)
+            }
+            _ => {}
+        }
+        request
+    }
+
+    pub fn facts<'f>(self, facts: impl IntoIterator<Item = &'f Fact>) -> Value {
+        let fact = |fact: &Fact| self.atom(&fact.map(Term::Const));
+        facts.into_iter().map(fact).collect()
+    }
+
+    pub fn rules<'r>(self, rules: impl IntoIterator<Item = &'r Rule>) -> Value {
+        let rule = |rule: &Rule| {
+            let body: Value = rule.body().iter().map(|atom| self.atom(atom)).collect();
+            json!({ "head": self.atom(rule.head()), "body": body })
+        };
+        rules.into_iter().map(rule).collect()
+    }
+
+    fn atom(self, atom: &Atom) -> Value {
+        let text = |term: &Term| match term {
+            Term::Const(constant) => self.0[constant.index()].clone(),
+            Term::Var(var) => format!("?x{}", var.0),
+        };
+        atom.iter().map(text).collect()
+    }
+}
