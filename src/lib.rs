@@ -1,1 +1,63 @@
-//! Datalog over RDF with `owl:sameAs`.
+//! Datalog over RDF with `owl:sameAs`, kept up to date as facts and rules come and go.
+//!
+//! A [`Reasoner`] stores equal terms once, and applies deletions incrementally even when they split
+//! a class of equal terms. The algorithm is B/F≈, from Motik, Nenov, Piro and Horrocks, "Combining
+//! Rewriting and Incremental Materialisation Maintenance for Datalog Programs with Equality"
+//! (IJCAI 2015).
+//!
+//! ```
+//! use bfeq::Reasoner;
+//! use bfeq::oxrdf::{LiteralRef, NamedNodeRef, TripleRef};
+//!
+//! let ann = NamedNodeRef::new("http://example.org/ann")?;
+//! let bob = NamedNodeRef::new("http://example.org/bob")?;
+//! let phone = NamedNodeRef::new("http://example.org/phone")?;
+//! let number = LiteralRef::new_simple_literal("555 0142");
+//!
+//! let mut reasoner = Reasoner::new();
+//! reasoner.add_rules(
+//!     "PREFIX : <http://example.org/>
+//!      owl:sameAs[?x, ?y] :- :phone[?x, ?n], :phone[?y, ?n] .",
+//! )?;
+//! reasoner.add([TripleRef::new(ann, phone, number), TripleRef::new(bob, phone, number)])?;
+//! assert_eq!(reasoner.representative(bob), ann.into());
+//!
+//! reasoner.delete([TripleRef::new(bob, phone, number)])?;
+//! assert_eq!(reasoner.members(ann), [ann.into()]);
+//! assert_eq!(reasoner.changes().classes_split(), 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | load files, or mix additions and deletions | [`Batch`] |
+//! | look facts up | [`Reasoner::matching`], [`Reasoner::contains`] |
+//! | see what an update did | [`Report`], [`Changes`] |
+//! | write RDF | [`Reasoner::write`] |
+
+mod backend;
+mod batch;
+mod changes;
+mod error;
+mod expand;
+mod history;
+mod options;
+mod progress;
+mod reasoner;
+mod snapshot;
+mod update;
+mod view;
+
+pub use batch::{Batch, Source};
+pub use changes::Changes;
+pub use error::{Error, ErrorKind};
+pub use options::{Engine, Options, Strategy};
+pub use oxrdf;
+pub use progress::Progress;
+pub use reasoner::{Counts, Reasoner};
+pub use update::Report;
+pub use view::View;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

@@ -1,7 +1,6 @@
 //! The subcommands. Each is a module with a clap `Args` struct and a `run`.
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic when that is closed.
-#[allow(unused_macros)]
 macro_rules! note {
     ($($argument:tt)*) => {{
         use std::io::Write as _;
@@ -10,6 +9,12 @@ macro_rules! note {
 }
 
 mod failure;
+mod inputs;
+mod output;
+mod progress;
+mod reason;
+mod summary;
+mod updates;
 
 use clap::{Parser, Subcommand};
 use failure::Failure;
@@ -24,21 +29,26 @@ use std::process::ExitCode;
 )]
 struct Cli {
     #[command(subcommand)]
-    command: Option<Command>,
+    command: Command,
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Materialise, apply updates, and print what holds
+    Reason(reason::Args),
+}
 
 impl Command {
     fn run(self) -> Result<(), Failure> {
-        match self {}
+        match self {
+            Self::Reason(args) => reason::run(args),
+        }
     }
 }
 
 /// Runs the subcommand that the arguments name.
 pub fn main() -> ExitCode {
-    match Cli::parse().command.map_or(Ok(()), Command::run) {
+    match Cli::parse().command.run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(),
     }

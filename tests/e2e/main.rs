@@ -1,4 +1,7 @@
 //! End-to-end tests of the command and the library, in one binary because each links slowly.
 
+mod library;
+mod real_data;
+mod reason;
 mod support;
 mod usage;

@@ -1,0 +1,181 @@
+//! The flags that say what to reason over, shared by the subcommands, and acting on them.
+
+use super::updates::{Step, Updates};
+use super::{Failure, progress, summary};
+use bfeq::{Batch, Options, Reasoner, Report, Source};
+use clap::ValueEnum;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+/// More bytes of input than this may keep the reference and naive engines busy for minutes.
+const SMALL_INPUT: u64 = 300_000;
+
+#[derive(clap::Args)]
+pub struct Inputs {
+    /// RDF files, plain or gzipped; - is standard input
+    data: Vec<PathBuf>,
+    /// A rule file; may be repeated
+    #[arg(long, value_name = "FILE")]
+    rules: Vec<PathBuf>,
+    /// Skip and count the bad lines of RDF files, instead of stopping at the first
+    #[arg(long)]
+    lenient: bool,
+    /// Print warnings and errors, but no progress or summary
+    #[arg(long, short)]
+    quiet: bool,
+    #[command(flatten)]
+    updates: Updates,
+    /// The implementation; all give the same results
+    #[arg(long, value_enum, default_value_t, help_heading = "Engine")]
+    engine: Engine,
+    /// How updates are applied
+    #[arg(long, value_enum, default_value_t, help_heading = "Engine")]
+    strategy: Strategy,
+    /// Threads for loading, materialising and sorting [default: one for each core]
+    #[arg(long, value_name = "N", help_heading = "Engine")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Refuse an update that would store more facts than this, and name the busiest rules
+    #[arg(long, value_name = "N", help_heading = "Engine")]
+    max_facts: Option<u64>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+enum Engine {
+    #[default]
+    Optimised,
+    Reference,
+    Naive,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Strategy {
+    #[default]
+    Auto,
+    Incremental,
+    Recompute,
+}
+
+impl Inputs {
+    pub fn options(&self) -> Options {
+        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let mut options = Options::default();
+        options.engine = match self.engine {
+            Engine::Optimised => bfeq::Engine::Optimised,
+            Engine::Reference => bfeq::Engine::Reference,
+            Engine::Naive => bfeq::Engine::Naive,
+        };
+        options.strategy = match self.strategy {
+            Strategy::Auto => bfeq::Strategy::Auto,
+            Strategy::Incremental => bfeq::Strategy::Incremental,
+            Strategy::Recompute => bfeq::Strategy::Recompute,
+        };
+        options.threads = self.threads.map_or_else(cores, usize::from);
+        options.max_facts = self.max_facts;
+        options.lenient = self.lenient;
+        options
+    }
+
+    /// The state after the first materialisation and every update.
+    #[allow(dead_code)]
+    pub fn load(&self) -> Result<Reasoner, Failure> {
+        let mut reasoner = Reasoner::with_options(self.options());
+        self.materialise(&mut reasoner)?;
+        self.update(&mut reasoner)?;
+        Ok(reasoner)
+    }
+
+    /// Reads and materialises the data and the rules. Also gives the time that reading took.
+    pub fn materialise(&self, reasoner: &mut Reasoner) -> Result<(Duration, Report), Failure> {
+        self.check_files()?;
+        let started = Instant::now();
+        let mut reading = Duration::ZERO;
+        let report = self.commit(reasoner, &self.data, |batch| {
+            for path in &self.data {
+                batch.add_rdf(Source::file(path))?;
+            }
+            for path in &self.rules {
+                batch.add_rules(Source::file(path))?;
+            }
+            reading = started.elapsed();
+            Ok(())
+        })?;
+        if !self.quiet {
+            note!("{}", summary::materialised(reasoner, reading, &report));
+        }
+        Ok((reading, report))
+    }
+
+    /// Applies the updates, in order.
+    pub fn update(&self, reasoner: &mut Reasoner) -> Result<Vec<Report>, Failure> {
+        let apply = |step| self.apply(reasoner, step, |_| ());
+        self.updates.0.iter().map(apply).collect()
+    }
+
+    /// Applies one update, after `adjust` has seen it.
+    pub fn apply(
+        &self,
+        reasoner: &mut Reasoner,
+        step: &Step,
+        adjust: impl FnOnce(&mut Batch<'_>),
+    ) -> Result<Report, Failure> {
+        let files = std::slice::from_ref(&step.path);
+        let report = self.commit(reasoner, files, |batch| {
+            step.read(batch).map(|()| adjust(batch))
+        })?;
+        for warning in summary::without_effect(&report) {
+            note!("warning: {step}: {warning}");
+        }
+        if !self.quiet {
+            note!("{step}: {}", summary::updated(reasoner, &report));
+        }
+        Ok(report)
+    }
+
+    /// Commits what `read` puts in a batch, with progress bars and warnings.
+    fn commit(
+        &self,
+        reasoner: &mut Reasoner,
+        files: &[PathBuf],
+        read: impl FnOnce(&mut Batch<'_>) -> Result<(), bfeq::Error>,
+    ) -> Result<Report, Failure> {
+        let counters = reasoner.progress();
+        let mut batch = reasoner.batch();
+        let bar = (!self.quiet).then(|| progress::reading(&counters, files));
+        read(&mut batch)?;
+        drop(bar);
+        let bar = (!self.quiet).then(|| progress::reasoning(&counters));
+        let report = batch.commit()?;
+        drop(bar);
+        for warning in &report.warnings {
+            let warning = warning.strip_prefix("warning: ").unwrap_or(warning);
+            note!("warning: {}", warning.trim_end());
+        }
+        Ok(report)
+    }
+
+    /// Every file that the flags name.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        let updates = self.updates.0.iter().map(|step| &step.path);
+        (self.data.iter().chain(&self.rules).chain(updates)).map(PathBuf::as_path)
+    }
+
+    /// Finds a mistyped name before the long work and not after it.
+    fn check_files(&self) -> Result<(), Failure> {
+        let (stdin, named): (Vec<_>, Vec<_>) = self.files().partition(|path| *path == "-");
+        if stdin.len() > 1 {
+            return Err(Failure::input("standard input (-) can be read only once"));
+        }
+        let mut bytes = 0;
+        for path in named {
+            let cannot_read =
+                |why| Failure::input(format!("cannot read {}: {why}", path.display()));
+            bytes += path.metadata().map_err(cannot_read)?.len();
+        }
+        if self.engine != Engine::Optimised && bytes > SMALL_INPUT {
+            note!("warning: only --engine optimised is meant for inputs of this size");
+        }
+        Ok(())
+    }
+}

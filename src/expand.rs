@@ -1,0 +1,109 @@
+//! From the stored facts I to the facts J that they stand for.
+
+use crate::Reasoner;
+use bfeq_model::{Const, Fact, Pattern};
+use oxrdf::{NamedOrBlankNodeRef, TermRef, TripleRef};
+use smallvec::{SmallVec, smallvec};
+
+/// Some members of a class. Most classes have one or two.
+pub(crate) type Members = SmallVec<[Const; 4]>;
+
+/// Every triple that takes each of its positions from the list for it.
+pub(crate) fn product<T: Copy>(lists: [SmallVec<[T; 4]>; 3]) -> impl Iterator<Item = [T; 3]> {
+    let [subjects, predicates, objects] = lists;
+    let [mut s, mut p, mut o] = [0; 3];
+    std::iter::from_fn(move || {
+        let fact = [*subjects.get(s)?, *predicates.get(p)?, *objects.get(o)?];
+        o += 1;
+        if o == objects.len() {
+            (o, p) = (0, p + 1);
+            if p == predicates.len() {
+                (p, s) = (0, s + 1);
+            }
+        }
+        Some(fact)
+    })
+}
+
+/// Whether the fact is `x owl:sameAs x`.
+pub(crate) fn is_reflexive([subject, predicate, object]: Fact) -> bool {
+    predicate == Const::SAME_AS && subject == object
+}
+
+impl Reasoner {
+    /// Whether a fact of J is in the view `all`.
+    pub(crate) fn is_shown(&self, fact: Fact) -> bool {
+        !is_reflexive(fact) && self.dictionary.is_rdf(fact)
+    }
+
+    /// The class of `constant`.
+    pub(crate) fn class(&self, constant: Const) -> Members {
+        match self.engine.class_size(constant) {
+            1 => smallvec![constant],
+            _ => self.engine.members(constant).collect(),
+        }
+    }
+
+    /// The representative that users see.
+    pub(crate) fn least(&self, constant: Const) -> Const {
+        let members = self.class(constant).into_iter();
+        (members.min_by(|&a, &b| self.dictionary.compare(a, b))).unwrap_or(constant)
+    }
+
+    /// The facts of I that stand for facts that match `pattern`.
+    pub(crate) fn stored(&self, pattern: Pattern) -> impl Iterator<Item = Fact> + use<'_> {
+        let image = pattern.map(|given| given.map(|c| self.engine.representative(c)));
+        self.engine.stored(image)
+    }
+
+    /// The facts of J that match `pattern` and that the fact `stored` stands for.
+    pub(crate) fn expand(
+        &self,
+        stored: Fact,
+        pattern: Pattern,
+    ) -> impl Iterator<Item = Fact> + use<> {
+        product([0, 1, 2].map(|position| match pattern[position] {
+            Some(given) => smallvec![given],
+            None => self.class(stored[position]),
+        }))
+    }
+
+    /// The facts of J that match `pattern`.
+    pub(crate) fn represented(&self, pattern: Pattern) -> impl Iterator<Item = Fact> + use<'_> {
+        (self.stored(pattern)).flat_map(move |stored| self.expand(stored, pattern))
+    }
+
+    /// The facts of the view `all` that match `pattern`.
+    pub(crate) fn shown(&self, pattern: Pattern) -> impl Iterator<Item = Fact> + use<'_> {
+        (self.represented(pattern)).filter(|&fact| self.is_shown(fact))
+    }
+
+    /// The fact as a triple, if it is one.
+    pub(crate) fn triple(&self, fact: Fact) -> Option<TripleRef<'_>> {
+        let [subject, predicate, object] = fact.map(|constant| self.dictionary.term(constant));
+        let subject = match subject {
+            TermRef::NamedNode(iri) => NamedOrBlankNodeRef::from(iri),
+            TermRef::BlankNode(node) => node.into(),
+            TermRef::Literal(_) => return None,
+        };
+        let TermRef::NamedNode(predicate) = predicate else {
+            return None;
+        };
+        Some(TripleRef::new(subject, predicate, object))
+    }
+
+    /// The triple as a fact, if all its terms are known.
+    pub(crate) fn fact(&self, triple: TripleRef<'_>) -> Option<Fact> {
+        let [subject, predicate, object] = terms(triple).map(|term| self.dictionary.get(term));
+        Some([subject?, predicate?, object?])
+    }
+}
+
+/// Subject, predicate and object.
+pub(crate) fn terms(triple: TripleRef<'_>) -> [TermRef<'_>; 3] {
+    [
+        triple.subject.into(),
+        triple.predicate.into(),
+        triple.object,
+    ]
+}

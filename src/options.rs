@@ -1,0 +1,65 @@
+//! How a [`Reasoner`](crate::Reasoner) works.
+
+/// The settings of a [`Reasoner`](crate::Reasoner).
+///
+/// ```
+/// use bfeq::{Options, Reasoner, Strategy};
+///
+/// let mut options = Options::default();
+/// options.strategy = Strategy::Incremental;
+/// options.max_facts = Some(10_000_000);
+/// let reasoner = Reasoner::with_options(options);
+/// # assert_eq!(reasoner.counts().stored, 0);
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The engine. All give the same results.
+    pub engine: Engine,
+    /// How updates are applied. All strategies give the same results.
+    pub strategy: Strategy,
+    /// The threads that load, materialise and sort output. The default is 1.
+    pub threads: usize,
+    /// The most facts to store. An update that needs more is refused. The default is no limit.
+    pub max_facts: Option<u64>,
+    /// Whether bad lines of RDF files are skipped, with a warning. By default the first is an error.
+    pub lenient: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            engine: Engine::default(),
+            strategy: Strategy::default(),
+            threads: 1,
+            max_facts: None,
+            lenient: false,
+        }
+    }
+}
+
+/// An implementation of reasoning.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The indexed B/F≈, and the only engine for large inputs.
+    #[default]
+    Optimised,
+    /// The paper's pseudocode, without indexes.
+    Reference,
+    /// Equality as ordinary rules, recomputed after every update.
+    Naive,
+}
+
+/// How an update is applied.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Incrementally, unless that turns out to cost more than recomputing.
+    #[default]
+    Auto,
+    /// Always incrementally.
+    Incremental,
+    /// Always by starting again from the explicit facts.
+    Recompute,
+}
