@@ -9,6 +9,7 @@ mod dictionary;
 mod error;
 mod input;
 pub mod limits;
+pub mod owl;
 mod prefixes;
 mod rdf;
 mod rules;
