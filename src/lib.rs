@@ -33,11 +33,13 @@
 //! | load files, or mix additions and deletions | [`Batch`] |
 //! | look facts up | [`Reasoner::matching`], [`Reasoner::contains`] |
 //! | see what an update did | [`Report`], [`Changes`] |
+//! | apply an ontology, and find contradictions | [`Options::owl_rl`], [`Reasoner::clashes`] |
 //! | write RDF | [`Reasoner::write`] |
 
 mod backend;
 mod batch;
 mod changes;
+mod clash;
 mod error;
 mod expand;
 mod history;
@@ -50,6 +52,7 @@ mod view;
 
 pub use batch::{Batch, Source};
 pub use changes::Changes;
+pub use clash::Clash;
 pub use error::{Error, ErrorKind};
 pub use options::{Engine, Options, Strategy};
 pub use oxrdf;

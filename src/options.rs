@@ -24,6 +24,8 @@ pub struct Options {
     pub max_facts: Option<u64>,
     /// Whether bad lines of RDF files are skipped, with a warning. By default the first is an error.
     pub lenient: bool,
+    /// Whether the OWL 2 RL/RDF rules apply to the facts, beside any other rules. The default is no.
+    pub owl_rl: bool,
 }
 
 impl Default for Options {
@@ -34,6 +36,7 @@ impl Default for Options {
             threads: 1,
             max_facts: None,
             lenient: false,
+            owl_rl: false,
         }
     }
 }

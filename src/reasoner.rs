@@ -4,6 +4,7 @@ use crate::backend::{self, Backend};
 use crate::history::History;
 use crate::update::Edit;
 use crate::{Options, Progress};
+use bfeq_formats::owl::Semantics;
 use bfeq_formats::{Dictionary, Prefixes, RuleParser, SourceRule};
 use bfeq_model::{Const, Rule};
 use oxrdf::{NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
@@ -19,6 +20,8 @@ pub struct Reasoner {
     pub(crate) progress: Progress,
     pub(crate) engine: Box<dyn Backend>,
     pub(crate) dictionary: Dictionary,
+    /// Every update reaches the engine through this.
+    pub(crate) semantics: Semantics,
     /// The user's rules, and where each was first read.
     pub(crate) rules: HashMap<Rule, SourceRule>,
     /// Holds the prefixes that a rule file may use undeclared.
@@ -49,6 +52,8 @@ pub struct Counts {
     pub classes: u64,
     /// The rules, one for each head atom.
     pub rules: u64,
+    /// The contradictions: see [`Reasoner::clashes`].
+    pub clashes: u64,
 }
 
 impl Reasoner {
@@ -60,13 +65,19 @@ impl Reasoner {
     /// A reasoner with no facts and no rules, and these settings.
     pub fn with_options(options: Options) -> Self {
         let progress = Progress::default();
-        let dictionary = Dictionary::new();
+        let mut dictionary = Dictionary::new();
+        let semantics = if options.owl_rl {
+            Semantics::owl_rl(&mut dictionary)
+        } else {
+            Semantics::basic(&mut dictionary)
+        };
         Self {
             engine: backend::new(&options, &progress),
             permanent: dictionary.bound(),
             options,
             progress,
             dictionary,
+            semantics: semantics.expect("a new dictionary has room"),
             rules: HashMap::new(),
             parser: RuleParser::new(),
             prefixes: Prefixes::default(),
@@ -89,7 +100,7 @@ impl Reasoner {
 
     /// Whether `triple` was added, and so can be deleted.
     pub fn is_explicit<'a>(&self, triple: impl Into<TripleRef<'a>>) -> bool {
-        (self.fact(triple.into())).is_some_and(|fact| self.engine.is_explicit(fact))
+        (self.fact(triple.into())).is_some_and(|fact| self.is_given(fact))
     }
 
     /// The triples of [`View::All`](crate::View::All) with the given terms, lazily and in no
@@ -148,10 +159,11 @@ impl Reasoner {
     pub fn counts(&self) -> Counts {
         let counts = self.engine.counts();
         Counts {
-            explicit: counts.explicit,
+            explicit: counts.explicit - u64::from(self.semantics.hidden_fact().is_some()),
             stored: counts.stored,
             classes: counts.classes,
             rules: self.rules.len() as u64,
+            clashes: self.semantics.clash_count() as u64,
         }
     }
 

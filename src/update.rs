@@ -76,8 +76,8 @@ pub struct Report {
 impl Reasoner {
     /// Gives the engine an update of the user's facts and rules. Every change passes here, undoing
     /// included. On an error the engine must be as it was.
-    fn run(&mut self, update: &Update, _report: &mut Report) -> Result<Outcome, EngineError> {
-        self.engine.update(update)
+    fn run(&mut self, update: &Update) -> Result<Outcome, EngineError> {
+        (self.semantics).update(&mut *self.engine, &self.dictionary, update)
     }
 
     /// Applies `edit` and keeps the books: rules, histories, the transaction and unused terms.
@@ -92,7 +92,7 @@ impl Reasoner {
             add_rules: rules(&edit.add_rules),
         };
         let kept = self.counts().explicit - report.deleted;
-        let outcome = self.run(&update, &mut report);
+        let outcome = self.run(&update);
         (edit.delete, edit.add) = (update.delete, update.add);
         let outcome = outcome.map_err(|error| {
             self.released.extend(edit.constants());
@@ -125,7 +125,7 @@ impl Reasoner {
         edit.delete.sort_unstable();
         edit.delete.dedup();
         edit.delete.retain(|&fact| {
-            let explicit = self.engine.is_explicit(fact);
+            let explicit = self.is_given(fact);
             report.not_explicit += u64::from(!explicit);
             report.only_derived += u64::from(!explicit && self.holds(fact));
             explicit
@@ -134,7 +134,7 @@ impl Reasoner {
         // The engine skips additions that it has already. Only undoing needs to know which.
         if self.transaction.is_some() {
             let deleted = &edit.delete;
-            (edit.add).retain(|f| !self.engine.is_explicit(*f) || deleted.binary_search(f).is_ok());
+            (edit.add).retain(|f| !self.is_given(*f) || deleted.binary_search(f).is_ok());
         }
 
         let mut deleted = HashSet::new();

@@ -73,11 +73,13 @@ impl Reasoner {
             match view {
                 View::All => facts.extend(self.shown(pattern)),
                 View::Derived => {
-                    facts.extend(self.shown(pattern).filter(|&f| !self.engine.is_explicit(f)));
+                    facts.extend(self.shown(pattern).filter(|&f| !self.is_given(f)));
                 }
                 View::Explicit => {
                     let explicit = self.engine.explicit(Some(subject));
-                    facts.extend(explicit.filter(|&fact| self.dictionary.is_rdf(fact)));
+                    facts.extend(
+                        explicit.filter(|&f| self.dictionary.is_rdf(f) && self.is_given(f)),
+                    );
                 }
                 View::Compact => self.compact(subject, least.as_deref().unwrap_or(&[]), &mut facts),
                 View::Exact => facts.extend(self.represented(pattern)),

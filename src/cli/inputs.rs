@@ -18,6 +18,12 @@ pub struct Inputs {
     /// A rule file; may be repeated
     #[arg(long, value_name = "FILE")]
     rules: Vec<PathBuf>,
+    /// Apply the OWL 2 RL/RDF rules to the ontology that is among the facts
+    #[arg(long)]
+    owl_rl: bool,
+    /// Describe at most this many clashes
+    #[arg(long, value_name = "N", default_value_t = 20)]
+    max_clashes: usize,
     /// Skip and count the bad lines of RDF files, instead of stopping at the first
     #[arg(long)]
     lenient: bool,
@@ -74,6 +80,7 @@ impl Inputs {
         options.threads = self.threads.map_or_else(cores, usize::from);
         options.max_facts = self.max_facts;
         options.lenient = self.lenient;
+        options.owl_rl = self.owl_rl;
         options
     }
 
@@ -83,7 +90,20 @@ impl Inputs {
         let mut reasoner = Reasoner::with_options(self.options());
         self.materialise(&mut reasoner)?;
         self.update(&mut reasoner)?;
+        self.report_clashes(&reasoner);
         Ok(reasoner)
+    }
+
+    /// Describes the clashes that there are now.
+    pub fn report_clashes(&self, reasoner: &Reasoner) {
+        let clashes = reasoner.clashes();
+        for clash in clashes.iter().take(self.max_clashes) {
+            note!("clash: {clash}");
+        }
+        if clashes.len() > self.max_clashes {
+            let more = summary::count((clashes.len() - self.max_clashes) as u64, "more clash");
+            note!("{more}; --max-clashes {} describes all", clashes.len());
+        }
     }
 
     /// Reads and materialises the data and the rules. Also gives the time that reading took.
@@ -141,6 +161,7 @@ impl Inputs {
         read: impl FnOnce(&mut Batch<'_>) -> Result<(), bfeq::Error>,
     ) -> Result<Report, Failure> {
         let counters = reasoner.progress();
+        let known = reasoner.ontology_warnings();
         let mut batch = reasoner.batch();
         let bar = (!self.quiet).then(|| progress::reading(&counters, files));
         read(&mut batch)?;
@@ -148,7 +169,9 @@ impl Inputs {
         let bar = (!self.quiet).then(|| progress::reasoning(&counters));
         let report = batch.commit()?;
         drop(bar);
-        for warning in &report.warnings {
+        let mut new = reasoner.ontology_warnings();
+        new.retain(|warning| !known.contains(warning));
+        for warning in report.warnings.iter().chain(&new) {
             let warning = warning.strip_prefix("warning: ").unwrap_or(warning);
             note!("warning: {}", warning.trim_end());
         }

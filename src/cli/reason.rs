@@ -25,6 +25,9 @@ pub struct Args {
     /// Write counts and times to this file, as JSON
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     stats: Option<PathBuf>,
+    /// Exit with status 1 if there is a clash after the last update
+    #[arg(long, help_heading = "Output")]
+    strict: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -63,6 +66,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         reasoner.set_mark();
     }
     let updates = args.inputs.update(&mut reasoner)?;
+    args.inputs.report_clashes(&reasoner);
 
     let results = match output.write(|out| print(&reasoner, args.view, output.path(), out)) {
         Err(Failure::ClosedPipe) => None,
@@ -73,7 +77,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
         let json = serde_json::to_string_pretty(&stats)?;
         file.write(|out| Ok(writeln!(out, "{json}")?))?.keep()?;
     }
-    results.map_or(Ok(()), |results| results.keep())
+    results.map_or(Ok(()), |results| results.keep())?;
+    if args.strict && reasoner.counts().clashes > 0 {
+        return Err(Failure::Check);
+    }
+    Ok(())
 }
 
 fn print(
@@ -153,7 +161,7 @@ impl Stats {
             stored: counts.stored,
             represented: reasoner.count_represented(),
             classes: counts.classes,
-            clashes: 0,
+            clashes: counts.clashes,
             load_seconds: reading.as_secs_f64(),
             materialise_seconds: first.duration.as_secs_f64(),
             derivations: first.derivations,

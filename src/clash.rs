@@ -1,0 +1,98 @@
+//! Contradictions among the facts, and what in an ontology has no effect.
+
+use crate::Reasoner;
+use bfeq_formats::owl;
+use bfeq_model::Fact;
+use oxrdf::TermRef;
+use std::fmt;
+
+/// Facts that hold and cannot all be true. A clash does not stop reasoning.
+///
+/// It is displayed as a heading and its facts.
+pub struct Clash<'a> {
+    reasoner: &'a Reasoner,
+    clash: owl::Clash,
+}
+
+impl Reasoner {
+    /// The contradictions among the facts, ordered by rule and terms.
+    /// [`counts`](Self::counts) has their number.
+    ///
+    /// Instances of `owl:Nothing`, equal literals of different values and `owl:differentFrom`
+    /// between equal terms are always found. [`Options::owl_rl`](crate::Options::owl_rl) adds the
+    /// inconsistencies of OWL 2 RL, and ill-typed literals.
+    ///
+    /// ```
+    /// let mut options = bfeq::Options::default();
+    /// options.owl_rl = true;
+    /// let mut reasoner = bfeq::Reasoner::with_options(options);
+    /// reasoner.add_rules(
+    ///     "PREFIX : <http://example.org/>
+    ///      owl:disjointWith[:Cat, :Dog] .  rdfs:domain[:barksAt, :Dog] .
+    ///      :Cat[:tom] .  :barksAt[:tom, :ann] .",
+    /// )?;
+    /// assert_eq!(reasoner.clashes()[0].rule(), "cax-dw");
+    ///
+    /// reasoner.delete_rules(":barksAt[:tom, :ann] .")?;
+    /// assert_eq!(reasoner.counts().clashes, 0);
+    /// # Ok::<(), bfeq::Error>(())
+    /// ```
+    pub fn clashes(&self) -> Vec<Clash<'_>> {
+        let clashes = self.semantics.clashes(&*self.engine, &self.dictionary);
+        let reasoner = self;
+        (clashes.into_iter().map(|clash| Clash { reasoner, clash })).collect()
+    }
+
+    /// A sentence for each kind of thing in the ontology that does not have its full effect, such
+    /// as axioms outside OWL 2 RL and imports that are not among the facts. There are none without
+    /// [`Options::owl_rl`](crate::Options::owl_rl). This reads the whole schema.
+    pub fn ontology_warnings(&self) -> Vec<String> {
+        self.semantics.warnings(&*self.engine, &self.dictionary)
+    }
+
+    /// Whether the user gave `fact`. Under OWL 2 RL the engine has one explicit fact more.
+    pub(crate) fn is_given(&self, fact: Fact) -> bool {
+        self.engine.is_explicit(fact) && self.semantics.hidden_fact() != Some(fact)
+    }
+}
+
+impl<'a> Clash<'a> {
+    /// The name of the W3C rule that finds the contradiction, such as `cax-dw`, or `ill-typed`.
+    pub fn rule(&self) -> &'static str {
+        self.clash.rule()
+    }
+
+    /// What is wrong, in a few words.
+    pub fn description(&self) -> &'static str {
+        self.clash.description()
+    }
+
+    /// The facts that contradict each other. Some may be derived.
+    pub fn facts(&self) -> impl Iterator<Item = [TermRef<'a>; 3]> {
+        let dictionary = &self.reasoner.dictionary;
+        (self.clash.facts().iter()).map(|fact| fact.map(|constant| dictionary.term(constant)))
+    }
+
+    fn write_fact(&self, f: &mut fmt::Formatter<'_>, fact: [TermRef<'_>; 3]) -> fmt::Result {
+        let [s, p, o] = fact.map(|term| self.reasoner.prefixes.abbreviate(term));
+        write!(f, "\n    {s} {p} {o} .")
+    }
+}
+
+impl fmt::Display for Clash<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({})", self.description(), self.rule())?;
+        self.facts().try_for_each(|fact| self.write_fact(f, fact))
+    }
+}
+
+impl fmt::Debug for Clash<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut clash = f.debug_struct("Clash");
+        let facts: Vec<_> = self.facts().collect();
+        clash
+            .field("rule", &self.rule())
+            .field("facts", &facts)
+            .finish()
+    }
+}
