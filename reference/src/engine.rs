@@ -37,7 +37,7 @@ use std::{panic, thread};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Reference {
-    options: Options,
+    pub(crate) options: Options,
     variables: Variables,
 }
 

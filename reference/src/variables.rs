@@ -51,18 +51,7 @@ pub struct Variables {
 impl Variables {
     /// C := D := P := P̂ := Y := O := S := V := ∅.
     pub fn clear(&mut self) {
-        let none = Dataset::default();
-        for X in [&mut self.C, &mut self.D, &mut self.P] {
-            *X = Agenda::exhausted(none.clone());
-        }
-        for X in [
-            &mut self.P_hat,
-            &mut self.Y,
-            &mut self.O,
-            &mut self.S,
-            &mut self.V,
-        ] {
-            *X = none.clone();
-        }
+        (self.C, self.D, self.P) = Default::default();
+        (self.P_hat, self.Y, self.O, self.S, self.V) = Default::default();
     }
 }

@@ -14,6 +14,7 @@ mod output;
 mod progress;
 mod reason;
 mod summary;
+mod trace;
 mod updates;
 
 use clap::{Parser, Subcommand};
@@ -36,12 +37,15 @@ struct Cli {
 enum Command {
     /// Materialise, apply updates, and print what holds
     Reason(reason::Args),
+    /// Show how the paper's algorithm runs on a case, line by line
+    Trace(trace::Args),
 }
 
 impl Command {
     fn run(self) -> Result<(), Failure> {
         match self {
             Self::Reason(args) => reason::run(args),
+            Self::Trace(args) => trace::run(args),
         }
     }
 }

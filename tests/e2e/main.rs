@@ -4,4 +4,5 @@ mod library;
 mod real_data;
 mod reason;
 mod support;
+mod trace;
 mod usage;

@@ -187,7 +187,8 @@ impl Deletion {
 
     /// Claim 4(5): F^π ⊈ J′ for each F ∈ O.
     pub fn processed_lose_a_fact(&self, s: &Variables) -> Option<Fact> {
-        s.O.iter().find(|&F| self.is_intact(F))
+        s.O.iter()
+            .find(|&F| expand([F], &self.π).is_subset(&self.goal.J))
     }
 
     /// Claim 5(1): π(F) ∈ D for each F ∈ J \ J′.
@@ -196,8 +197,8 @@ impl Deletion {
         lost.find(|&F| !s.D.contains(image(&self.π, F)))
     }
 
-    /// Claim 5(2): for each a ≈ b ∈ J \ J′ with a ≠ b, D holds each G ∈ I with π(a) ∈ voc(G) and
-    /// G^π ⊈ J′.
+    /// Claim 5(2): for each a ≈ b ∈ J \ J′ with a ≠ b, D holds each G ∈ I with π(a) ∈ voc(G).
+    /// The paper says this only of those with G^π ⊈ J′, but Claim 6 needs it of all.
     pub fn split_facts_are_doubtful(&self, s: &Variables) -> Option<Fact> {
         let equalities = self
             .lost
@@ -209,7 +210,7 @@ impl Deletion {
             .iter()
             .copied()
             .filter(|G| G.iter().any(|c| split.contains(c)));
-        affected.find(|&G| !self.is_intact(G) && !s.D.contains(G))
+        affected.find(|&G| !s.D.contains(G))
     }
 
     /// In the proof of Claim 6: I \ I′ = D \ (P \ P̂).
@@ -242,11 +243,6 @@ impl Deletion {
     /// X^π ∩ J′.
     fn still_true(&self, X: &Dataset) -> Facts {
         &expand(X.iter(), &self.π) & &self.goal.J
-    }
-
-    /// F^π ⊆ J′.
-    fn is_intact(&self, F: Fact) -> bool {
-        expand([F], &self.π).is_subset(&self.goal.J)
     }
 }
 

@@ -33,7 +33,7 @@ properties! {
     CLAIM_4_5 = "Claim 4(5)", "F^π ⊈ J′ for each F ∈ O";
     CLAIM_4_6 = "Claim 4(6)", "D ⊆ C";
     CLAIM_5_1 = "Claim 5(1)", "π(F) ∈ D for each F ∈ J \\ J′";
-    CLAIM_5_2 = "Claim 5(2)", "if s ≈ t ∈ J \\ J′ and s ≠ t, D holds each G ∈ I with π(s) ∈ voc(G) and G^π ⊈ J′";
+    CLAIM_5_2 = "Claim 5(2)", "if s ≈ t ∈ J \\ J′ and s ≠ t, D holds each G ∈ I with π(s) ∈ voc(G)";
     CLAIM_6_PI = "Claim 6(π)", "lines 18 and 19 update π to π′";
     CLAIM_6_DELETED = "Claim 6(−)", "I \\ I′ = D \\ (P \\ P̂)";
     CLAIM_6_ADDED = "Claim 6(+)", "I′ = [I \\ (I \\ I′)] ∪ π′(P \\ P̂)";

@@ -37,6 +37,8 @@ pub struct Trace {
     pub start: BTreeSet<(Variable, Item)>,
     /// The lines in the order in which they started.
     pub steps: Vec<Step>,
+    /// The contents of all variables after the last step.
+    pub end: BTreeSet<(Variable, Item)>,
     /// The count D of Section 4.
     pub derivations: u64,
     /// The violated claim that ended the run early, if any.
@@ -150,6 +152,18 @@ impl Variable {
             "E", "Π", "π", "I", "D", "O", "C", "P", "P̂", "Y", "V", "S", "γ", "Γ",
         ];
         symbols[self as usize]
+    }
+
+    /// A name in ASCII, for other programs.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Program => "program",
+            Self::Pi => "pi",
+            Self::PHat => "P_hat",
+            Self::Gamma => "gamma",
+            Self::Rules => "gamma_program",
+            _ => self.symbol(),
+        }
     }
 }
 

@@ -54,6 +54,7 @@ impl Recorder {
         Trace {
             start: self.start,
             steps: self.steps,
+            end: self.now,
             derivations,
             violation,
         }

@@ -46,7 +46,7 @@ impl Trace {
             Some(violation) => writeln!(out, "{}", violation.describe(names))?,
             None => writeln!(out, "done, with {} derivations", self.derivations)?,
         }
-        write_sets(&contents, |_| true, names, out)
+        write_sets(&self.end, |_| true, names, out)
     }
 }
 
