@@ -10,10 +10,10 @@
   while (!one("#next").disabled) {
     one("#next").click();
     const lit = all(".lit").map((it) => Number(it.dataset.line));
-    seen.steps.push([lit, all(".item.added").length, all(".item.removed").length]);
+    seen.steps.push([lit, all(".set .added").length, all(".set .removed").length]);
     for (const bubble of all(".class.merged, .class.split")) {
       const [mapping, change] = [bubble.parentNode.id.split("-")[1], [...bubble.classList].pop()];
-      if (lit[0] !== 2) seen.classes.push([lit[0], mapping, change, texts(".member", bubble)]);
+      seen.classes.push([lit[0], mapping, change, texts(".member", bubble)]);
     }
   }
   for (const set of all(".set")) seen.sets[set.id.slice(4)] = texts(".item:not(.removed)", set);

@@ -153,7 +153,7 @@ impl<'a> Claims<'a> {
         }
         let printed = self.as_printed.contains(&Erratum::DoubtfulAreChecked);
         let loop_ended = (line, action) == (5, Action::Next(None));
-        if loop_ended || line == 17 || (printed && line < 17) {
+        if loop_ended || line == 17 || (printed && (1..=17).contains(&line)) {
             check.assert(CLAIM_4_6, deletion::doubtful_are_checked(s));
         }
         if line == 17 {

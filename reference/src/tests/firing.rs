@@ -51,7 +51,7 @@ fires! {
     CLAIM_4_5: Skip(25), "trace/constant-lives-on-in-derived-facts", 16, "T ≈ T";
     CLAIM_4_6: Skip(5), "paper/only-fact-deleted", 5, "⟨a, R, b⟩";
     CLAIM_5_1: Skip(12), "paper/only-fact-deleted", 17, "≈ ≈ ≈";
-    CLAIM_5_2: Skip(11), "trace/split-moves-a-fact", 17, "⟨a, R, c⟩";
+    CLAIM_5_2: Skip(4), "paper/section-3-1", 17, "a ≈ a";
     CLAIM_6_PI: Skip(19), "paper/section-3-1", 20, "c ≈ a";
     CLAIM_6_DELETED: Skip(11), "trace/split-moves-a-fact", 17, "⟨a, R, c⟩";
     CLAIM_6_ADDED: Skip(6), "paper/section-3-1", 17, "c ≈ c";

@@ -73,7 +73,7 @@ impl Source {
 
 #[test]
 fn no_claim_is_violated_and_no_deletion_needs_line_44() {
-    let runs = std::env::var("BFEQ_RUNS").map_or(150, |runs| runs.parse().unwrap());
+    let runs = std::env::var("BFEQ_CASES").map_or(150, |runs| runs.parse().unwrap());
     let mut splits = 0;
     for seed in 0..runs {
         let schedules = [Schedule::FirstIn, Schedule::LastIn, Schedule::Seeded(seed)];

@@ -11,7 +11,7 @@ const VARIABLES = [
   ["C", "C", "checked"],
   ["P", "P", "proved"],
   ["P_hat", "P̂", "outdated by a merge"],
-  ["Y", "Y", "derived, not yet checked"],
+  ["Y", "Y", "derived before it was checked"],
   ["V", "V", "processed"],
   ["gamma", "γ", "new representatives"],
   ["E", "E", "explicit"],

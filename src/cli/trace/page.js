@@ -58,7 +58,7 @@ function itemText(item) {
 /** @type {(step: Step) => string} */
 function subjectText({ fact, constant, rule, substitution }) {
   if (fact) return itemText(fact);
-  if (constant !== undefined) return termText(constant);
+  if (constant !== undefined) return `d = ${termText(constant)}`;
   if (!rule) return "";
   const pairs = substitution?.map((c, x) => `${termText(`?${x}`)} ↦ ${termText(c)}`);
   return itemText(rule) + (pairs ? ` with {${pairs.join(", ")}}` : "");
@@ -73,6 +73,18 @@ function outcomeText(step) {
   if (step.action === "each") return `${step.count || "nothing"} to go through`;
   if (step.action === "next" && !step.fact) return "none is left";
   return step.action === "do" && !changes(step) ? "no set changes" : "";
+}
+
+/**
+ * What a step changed, in short, since the set itself may be out of view.
+ * @type {(step: Step) => HTMLElement[]}
+ */
+function changeChips({ added = {}, removed = {} }) {
+  return Object.entries({ removed, added }).flatMap(([change, sets]) =>
+    VARIABLES.filter(([key]) => sets[key]).map(([key, symbol]) => {
+      const what = sets[key].length === 1 ? itemText(sets[key][0]) : sets[key].length;
+      return make("span", `item ${change}`, `${what} ${change === "added" ? "to" : "from"} ${symbol}`);
+    }));
 }
 
 /**
@@ -145,6 +157,7 @@ function drawNow(step, calls) {
       code(textOf(step)),
       subject && make("span", "item about", subject),
       make("span", "hint", outcomeText(step)),
+      ...changeChips(step),
     );
   } else {
     byId("step").replaceChildren(...input.map((item) => make("span", "item about", itemText(item))));
@@ -235,7 +248,8 @@ function go(position) {
   const [before, after] = [stateAt(Math.max(0, position - 1)), stateAt(position)];
   drawPseudocode(step, calls);
   drawNow(step, calls);
-  drawClasses(before, after);
+  // Lines 2, 60 and 61 only reset a mapping: no class merges or splits there.
+  drawClasses([2, 60, 61].includes(step?.line ?? 0) ? after : before, after);
   drawSets(before, after, step);
 
   Object.assign(slider, { max: last, value: position });
