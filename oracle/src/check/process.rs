@@ -23,6 +23,7 @@ pub(super) struct Process {
     child: Child,
     guard: Option<Child>,
     requests: Option<Sender<String>>,
+    asked: bool,
     replies: Receiver<Line>,
     stderr: Arc<Mutex<VecDeque<u8>>>,
     stderr_reader: JoinHandle<()>,
@@ -65,6 +66,7 @@ impl Process {
             child,
             guard,
             requests: Some(requests),
+            asked: false,
             replies,
             stderr,
             stderr_reader,
@@ -73,7 +75,10 @@ impl Process {
 
     /// Sends one line and waits for one.
     pub fn ask(&mut self, mut request: String, timeout: Duration) -> Result<Vec<u8>, Fault> {
-        if let Ok(line) = self.replies.try_recv() {
+        // An early first line counts as the first reply, so that the verdict is no matter of timing.
+        if std::mem::replace(&mut self.asked, true)
+            && let Ok(line) = self.replies.try_recv()
+        {
             return Err(unasked(&line));
         }
         request.push('\n');
@@ -108,10 +113,11 @@ impl Process {
     /// Closes the child's input and lets it end. Any further output is a fault.
     pub fn finish(&mut self) -> Result<(), Fault> {
         self.requests = None;
-        if let Ok(line) = self.replies.recv_timeout(GRACE) {
-            return Err(unasked(&line));
+        match self.replies.recv_timeout(GRACE) {
+            Ok(line) => return Err(unasked(&line)),
+            Err(RecvTimeoutError::Disconnected) => drop(self.wait()),
+            Err(RecvTimeoutError::Timeout) => {}
         }
-        self.wait();
         Ok(())
     }
 
@@ -210,11 +216,28 @@ fn keep_tail(mut pipe: impl Read, tail: &Mutex<VecDeque<u8>>) {
 }
 
 fn unasked(line: &Line) -> Fault {
-    let mut detail = "more lines than requests".to_owned();
-    if let Line::Whole(line) = line {
-        detail = format!("{detail}: {}", excerpt(line));
+    match line {
+        Line::Whole(line) => match object(line) {
+            Ok(()) => {
+                let detail = format!("more lines than requests: {}", excerpt(line));
+                Fault::new(Breakdown::Flood, detail)
+            }
+            Err(why) => garbage(why, line),
+        },
+        Line::TooLong => Fault::new(Breakdown::Flood, "more lines than requests"),
     }
-    Fault::new(Breakdown::Flood, detail)
+}
+
+/// Checks that a line at least begins as a reply does.
+pub(super) fn object(line: &[u8]) -> Result<(), &'static str> {
+    let is_object = line.trim_ascii_start().starts_with(b"{");
+    is_object
+        .then_some(())
+        .ok_or("not a JSON object (logs belong on standard error)")
+}
+
+pub(super) fn garbage(why: &str, line: &[u8]) -> Fault {
+    Fault::new(Breakdown::Garbage, format!("{why}, in {}", excerpt(line)))
 }
 
 /// The start of a line of output, fit to be shown.

@@ -1,7 +1,7 @@
 //! The engine protocol of docs/conformance.md: one JSON object a line, in both directions.
 
 use super::fault::{Breakdown, Fault};
-use super::process::{Process, excerpt};
+use super::process::{Process, excerpt, garbage, object};
 use super::subject::{Answer, Subject};
 use crate::Naive;
 use bfeq_model::{Atom, Const, Fact, Rewriting, Rule, Step, Term};
@@ -80,7 +80,7 @@ impl Subject for External<'_> {
             }),
         };
         let line = self.exchange(&request)?;
-        let garbage = |why| Fault::new(Breakdown::Garbage, format!("{why}, in {}", excerpt(&line)));
+        let garbage = |why: String| garbage(&why, &line);
         let mut reply = parse(&line).map_err(garbage)?;
         if step.is_none() {
             self.ops = reply.ops.take().unwrap_or_default();
@@ -100,9 +100,7 @@ impl Subject for External<'_> {
 }
 
 fn parse(line: &[u8]) -> Result<Reply, String> {
-    if !line.trim_ascii_start().starts_with(b"{") {
-        return Err("not a JSON object (logs belong on standard error)".to_owned());
-    }
+    object(line)?;
     serde_json::from_slice(line).map_err(|error| format!("not a reply ({error})"))
 }
 
