@@ -8,6 +8,7 @@ macro_rules! note {
     }};
 }
 
+mod check;
 mod failure;
 mod inputs;
 mod output;
@@ -37,6 +38,8 @@ struct Cli {
 enum Command {
     /// Materialise, apply updates, and print what holds
     Reason(reason::Args),
+    /// Test an engine against the oracle, and hand back the smallest failing case
+    Check(check::Args),
     /// Show how the paper's algorithm runs on a case, line by line
     Trace(trace::Args),
 }
@@ -45,6 +48,7 @@ impl Command {
     fn run(self) -> Result<(), Failure> {
         match self {
             Self::Reason(args) => reason::run(args),
+            Self::Check(args) => check::run(args),
             Self::Trace(args) => trace::run(args),
         }
     }

@@ -1,0 +1,214 @@
+//! `bfeq check`: tests an engine against the oracle.
+
+mod files;
+
+use super::Failure;
+use bfeq_optimised::Optimised;
+use bfeq_oracle::Profile;
+use bfeq_oracle::check::{Check, Report, corpus, junit};
+use bfeq_reference::Reference;
+use indicatif::ProgressBar;
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+use std::{fs, thread};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Case files, or folders to search for *.case [default: the built-in corpus]
+    #[arg(value_name = "CASE|DIR")]
+    cases: Vec<PathBuf>,
+
+    /// Add N generated cases
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    random: u64,
+
+    /// The seed of the generated cases; different seeds give unrelated cases
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+
+    /// Leave out the built-in corpus
+    #[arg(long, conflicts_with = "cases")]
+    no_corpus: bool,
+
+    /// Of the corpus or the given cases, run only those with TEXT in their name
+    #[arg(long, value_name = "TEXT")]
+    only: Option<String>,
+
+    /// Run only part K of N, to split a check over machines
+    #[arg(long, value_name = "K/N", value_parser = shard)]
+    shard: Option<(u64, u64)>,
+
+    /// Keep to what the engine supports; several can be given
+    #[arg(long, value_delimiter = ',')]
+    profile: Vec<Limit>,
+
+    /// Compare the facts `x owl:sameAs x` too, as is always done for the built-in engines
+    #[arg(long)]
+    exact: bool,
+
+    /// Stop at the first mismatch
+    #[arg(long)]
+    fail_fast: bool,
+
+    /// Shrink, show and save the N smallest failing cases
+    #[arg(long, value_name = "N", default_value_t = 3)]
+    shrink: usize,
+
+    /// Where to save failing cases
+    #[arg(long, value_name = "DIR", default_value = "bfeq-failures")]
+    save: PathBuf,
+
+    /// How long the command may take over one request
+    #[arg(long, value_name = "SECONDS", default_value = "20", value_parser = seconds)]
+    timeout: Duration,
+
+    /// Also write a JUnit XML report
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+
+    /// Check nothing; write the cases with their answers as case files, JSON and plain RDF
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["command", "junit"])]
+    export: Option<PathBuf>,
+
+    /// Check nothing; rewrite the given case files with the oracle's answer after every step
+    #[arg(long, requires = "cases")]
+    #[arg(conflicts_with_all = ["command", "junit", "export", "random", "only", "shard", "profile"])]
+    write_answers: bool,
+
+    /// An engine that speaks the protocol of docs/conformance.md [default: the built-in engines]
+    #[arg(last = true)]
+    command: Vec<OsString>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Limit {
+    /// Only IRIs, so that every fact is valid RDF
+    ValidRdf,
+    /// No variable as a predicate
+    ConstantPredicates,
+    /// Neither facts nor rules are deleted
+    NoDeletion,
+    /// No rule is added or deleted after loading
+    FixedRules,
+    /// Ontologies in a fixed OWL 2 RL vocabulary instead of rules
+    OwlRl,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    if args.write_answers {
+        return files::write_answers(&args.cases);
+    }
+    let check = plan(&args)?;
+    if let Some(folder) = &args.export {
+        return match check
+            .export(folder)
+            .map_err(|e| files::failure(folder, e))?
+        {
+            0 => Err(Failure::input("there is no case to export")),
+            count => {
+                note!("wrote {count} cases to {}", folder.display());
+                Ok(())
+            }
+        };
+    }
+
+    let mut reports = run_engines(check, &args.command)?;
+    let mut saved = Ok(());
+    for report in &mut reports {
+        saved = saved.and(report.save(&args.save));
+        // The exit status is the verdict, even if nobody reads the text to its end.
+        match write!(io::stdout(), "{report}") {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => return Err(error.into()),
+            _ => {}
+        }
+    }
+    if let Err(error) = saved {
+        note!("warning: cannot save in {}: {error}", args.save.display());
+    }
+    if let Some(path) = &args.junit {
+        fs::write(path, junit(&reports)).map_err(|error| files::failure(path, error))?;
+    }
+    match reports.iter().all(Report::is_success) {
+        true => Ok(()),
+        false => Err(Failure::Check),
+    }
+}
+
+fn plan(args: &Args) -> Result<Check, Failure> {
+    let cases = match args.cases.is_empty() && !args.no_corpus {
+        true => corpus(),
+        false => files::read(&args.cases)?,
+    };
+    let only = args.only.as_deref().unwrap_or_default();
+    if !only.is_empty() && !cases.iter().any(|case| case.name.contains(only)) {
+        return Err(Failure::input(format!("no case has {only:?} in its name")));
+    }
+    let mut profile = Profile::default();
+    profile.valid_rdf = args.profile.contains(&Limit::ValidRdf);
+    profile.constant_predicates = args.profile.contains(&Limit::ConstantPredicates);
+    profile.no_deletion = args.profile.contains(&Limit::NoDeletion);
+    profile.fixed_rules = args.profile.contains(&Limit::FixedRules);
+    profile.owl_rl = args.profile.contains(&Limit::OwlRl);
+    let (part, parts) = args.shard.unwrap_or((1, 1));
+    Ok(Check::of(cases)
+        .only(only)
+        .random(args.random)
+        .seed(args.seed)
+        .shard(part, parts)
+        .profile(profile)
+        .exact(args.exact || args.command.is_empty())
+        .fail_fast(args.fail_fast)
+        .shrink(args.shrink)
+        .timeout(args.timeout))
+}
+
+/// Checks the command or else the built-in engines, with a progress bar on a terminal.
+fn run_engines(check: Check, command: &[OsString]) -> Result<Vec<Report>, Failure> {
+    let done = Arc::new(AtomicU64::new(0));
+    let check = check.progress(Arc::clone(&done));
+    let engines = if command.is_empty() { 2 } else { 1 };
+    let bar = ProgressBar::new(check.planned().saturating_mul(engines));
+    thread::scope(|scope| {
+        let (_running, ended) = mpsc::channel::<()>();
+        scope.spawn(move || {
+            while ended.recv_timeout(Duration::from_millis(100))
+                == Err(mpsc::RecvTimeoutError::Timeout)
+            {
+                bar.set_position(done.load(Ordering::Relaxed));
+            }
+            bar.finish_and_clear();
+        });
+        let Some(program) = command.first() else {
+            return Ok(vec![
+                check.engine("reference", Reference::default),
+                check.engine("optimised", Optimised::default),
+            ]);
+        };
+        let report = check.command(command).map_err(|error| {
+            Failure::input(format!("cannot start {}: {error}", program.display()))
+        })?;
+        Ok(vec![report])
+    })
+}
+
+fn shard(text: &str) -> Result<(u64, u64), &'static str> {
+    let numbers = text
+        .split_once('/')
+        .and_then(|(k, n)| k.parse().ok().zip(n.parse().ok()));
+    let valid = numbers.filter(|(part, parts)| (1..=*parts).contains(part));
+    valid.ok_or("expected K/N with K from 1 to N, such as 2/4")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text
+        .parse()
+        .ok()
+        .and_then(|s| Duration::try_from_secs_f64(s).ok());
+    duration
+        .filter(|d| !d.is_zero())
+        .ok_or("expected a positive number of seconds")
+}
