@@ -34,6 +34,7 @@
 //! | look facts up | [`Reasoner::matching`], [`Reasoner::contains`] |
 //! | see what an update did | [`Report`], [`Changes`] |
 //! | apply an ontology, and find contradictions | [`Options::owl_rl`], [`Reasoner::clashes`] |
+//! | ask why a fact holds | [`Reasoner::explain`] |
 //! | write RDF | [`Reasoner::write`] |
 
 mod backend;
@@ -42,6 +43,7 @@ mod changes;
 mod clash;
 mod error;
 mod expand;
+mod explain;
 mod history;
 mod options;
 mod progress;
@@ -54,6 +56,7 @@ pub use batch::{Batch, Source};
 pub use changes::Changes;
 pub use clash::Clash;
 pub use error::{Error, ErrorKind};
+pub use explain::{Explanation, ExplanationFormat};
 pub use options::{Engine, Options, Strategy};
 pub use oxrdf;
 pub use progress::Progress;

@@ -2,6 +2,7 @@
 
 pub mod check;
 mod compare;
+mod explanation;
 mod generate;
 mod hash;
 mod naive;
@@ -10,6 +11,7 @@ mod shrink;
 mod tests;
 
 pub use compare::{Mismatch, MismatchKind, compare, expand};
+pub use explanation::{BadExplanation, ExplanationChecker};
 pub use generate::Profile;
 pub use naive::Naive;
 pub use shrink::shrink;

@@ -178,6 +178,13 @@ impl Inputs {
         Ok(report)
     }
 
+    /// Adds a line to the summary.
+    pub fn summarise(&self, line: std::fmt::Arguments<'_>) {
+        if !self.quiet {
+            note!("{line}");
+        }
+    }
+
     /// Every file that the flags name.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         let updates = self.updates.0.iter().map(|step| &step.path);

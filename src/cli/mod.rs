@@ -9,6 +9,7 @@ macro_rules! note {
 }
 
 mod check;
+mod explain;
 mod failure;
 mod inputs;
 mod output;
@@ -42,6 +43,8 @@ enum Command {
     Check(check::Args),
     /// Show how the paper's algorithm runs on a case, line by line
     Trace(trace::Args),
+    /// Show why a fact holds
+    Explain(explain::Args),
 }
 
 impl Command {
@@ -50,6 +53,7 @@ impl Command {
             Self::Reason(args) => reason::run(args),
             Self::Check(args) => check::run(args),
             Self::Trace(args) => trace::run(args),
+            Self::Explain(args) => explain::run(args),
         }
     }
 }

@@ -1,0 +1,111 @@
+//! An explanation as JSON, with a line for each rule, explicit fact and step.
+
+use super::Explanation;
+use super::proof::{Clause, Proof, Reason};
+use bfeq_model::{Atom, Const, Term};
+use serde::Serialize;
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+#[derive(Serialize)]
+struct JsonRule<'a> {
+    #[serde(flatten)]
+    origin: JsonOrigin<'a>,
+    head: [String; 3],
+    body: Vec<[String; 3]>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum JsonOrigin<'a> {
+    User { file: &'a str, line: u64 },
+    Owl { name: &'a str },
+}
+
+#[derive(Serialize)]
+struct JsonStep<'a> {
+    fact: [String; 3],
+    by: &'a str,
+    premises: &'a [usize],
+    #[serde(flatten)]
+    detail: Option<Detail<'a>>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Detail<'a> {
+    Rule {
+        rule: usize,
+        substitution: BTreeMap<String, String>,
+    },
+    Axiom {
+        name: &'a str,
+    },
+}
+
+pub(super) fn write(explanation: &Explanation<'_>, out: &mut impl Write) -> io::Result<()> {
+    let term = |constant: Const| explanation.reasoner.dictionary.term(constant).to_string();
+    let empty = Proof { steps: Vec::new() };
+    let proof = explanation.proof.as_ref().unwrap_or(&empty);
+    let (clauses, numbers) = proof.clauses();
+    let variables = |clause: &Clause<'_>| {
+        Vec::from_iter(clause.variables().iter().map(|name| format!("?{name}")))
+    };
+
+    let rules = clauses.iter().map(|clause| {
+        let names = variables(clause);
+        let atom = |atom: &Atom| {
+            atom.map(|position| match position {
+                Term::Const(constant) => term(constant),
+                Term::Var(var) => names[var.index()].clone(),
+            })
+        };
+        JsonRule {
+            origin: match clause.origin.label() {
+                (file, Some(line)) => JsonOrigin::User { file, line },
+                (name, None) => JsonOrigin::Owl { name },
+            },
+            head: atom(clause.rule.head()),
+            body: clause.rule.body().iter().map(atom).collect(),
+        }
+    });
+    let steps = proof.steps.iter().map(|step| JsonStep {
+        fact: step.fact.map(term),
+        by: step.reason.kind(),
+        premises: &step.premises,
+        detail: match &step.reason {
+            Reason::Axiom(name) => Some(Detail::Axiom { name }),
+            Reason::Rule(clause, values) => {
+                let rule = numbers[&*clause.rule];
+                let values = values.iter().map(|&value| term(value));
+                let substitution = variables(clauses[rule]).into_iter().zip(values).collect();
+                Some(Detail::Rule { rule, substitution })
+            }
+            _ => None,
+        },
+    });
+
+    write!(out, "{{\n\"version\": 1,\n\"fact\": ")?;
+    serde_json::to_writer(
+        &mut *out,
+        &explanation.fact.each_ref().map(ToString::to_string),
+    )?;
+    write!(out, ",\n\"holds\": {}", explanation.holds())?;
+    list(out, "explicit", proof.explicit().map(|fact| fact.map(term)))?;
+    list(out, "rules", rules)?;
+    list(out, "steps", steps)?;
+    writeln!(out, "\n}}")
+}
+
+fn list(
+    out: &mut impl Write,
+    key: &str,
+    items: impl Iterator<Item = impl Serialize>,
+) -> io::Result<()> {
+    write!(out, ",\n\"{key}\": [")?;
+    for (number, item) in items.enumerate() {
+        write!(out, "{}\n  ", if number > 0 { "," } else { "" })?;
+        serde_json::to_writer(&mut *out, &item)?;
+    }
+    write!(out, "]")
+}
