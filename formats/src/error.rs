@@ -156,6 +156,8 @@ pub enum WarningKind {
     NoBase,
     /// Facts to delete have blank nodes, so they match nothing.
     BlankNodesInDeletion,
+    /// A JSON file has keys but gave no triples, so it is probably not JSON-LD.
+    NoTriples,
 }
 
 impl Warning {

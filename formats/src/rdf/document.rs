@@ -6,7 +6,7 @@ use super::{File, Sink, cause_and_span, xml};
 use crate::blank::BlankNodes;
 use crate::dictionary::key;
 use crate::input::{Text, unreadable};
-use crate::{DEFAULT_BASE, DictionaryError, Error, Warning};
+use crate::{DEFAULT_BASE, DictionaryError, Error, Warning, WarningKind};
 use bfeq_model::Const;
 use oxrdf::{Quad, TermRef, TripleRef};
 use oxrdfio::{RdfFormat, RdfParseError, RdfParser};
@@ -70,6 +70,7 @@ struct Document<'a, 'd> {
 
 impl Document<'_, '_> {
     fn read_quads(&mut self, source: Watched<'_>) -> Result<(), Error> {
+        let is_json = source.json.is_some();
         let parser = RdfParser::from_format(self.file.format).with_base_iri(self.base());
         let mut parser = parser.map_err(|why| self.bad_base(why))?.for_reader(source);
         for quad in parser.by_ref() {
@@ -87,6 +88,15 @@ impl Document<'_, '_> {
             }
         }
         self.keep_prefixes(parser.prefixes());
+        let loaded = &mut self.sink.loaded;
+        if is_json && loaded.facts.is_empty() && self.window.borrow().text().contains(&b':') {
+            let message = "no triples: JSON-LD ignores keys that are not IRIs or in its @context";
+            (loaded.warnings).push(Warning::new(
+                WarningKind::NoTriples,
+                self.file.name,
+                message,
+            ));
+        }
         Ok(())
     }
 
@@ -194,9 +204,11 @@ impl Document<'_, '_> {
 
     fn advise(&self, error: Error) -> Error {
         match self.file.format {
-            RdfFormat::JsonLd { .. } if error.message().contains("remote context") => {
-                error.help("nothing is ever fetched: put the context itself in the file")
-            }
+            RdfFormat::JsonLd { .. } if error.message().contains("remote context") => Error::new(
+                self.file.name,
+                "the @context is remote, and nothing is ever fetched",
+            )
+            .help("put the context itself in the file"),
             RdfFormat::RdfXml | RdfFormat::JsonLd { .. } if self.file.options.lenient => {
                 error.help("in this format, bad parts cannot be skipped")
             }

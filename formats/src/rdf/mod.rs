@@ -107,7 +107,12 @@ struct File<'a> {
 
 impl File<'_> {
     fn syntax_error(&self, why: impl std::fmt::Display) -> Error {
-        Error::new(self.name, format!("bad {}: {why}", self.format.name()))
+        // A file of unknown format is read as TriG only because that includes Turtle.
+        let format = match (self.format, format_of_path(self.name)) {
+            (RdfFormat::TriG, named) if named != Some(RdfFormat::TriG) => RdfFormat::Turtle,
+            (format, _) => format,
+        };
+        Error::new(self.name, format!("bad {}: {why}", format.name()))
     }
 }
 

@@ -26,10 +26,13 @@ pub struct RdfWriter<W: Write>(Encoder<W>);
 
 enum Encoder<W: Write> {
     Lines(Output<W>, Vec<u8>),
-    Document(Box<WriterQuadSerializer<Output<W>>>, RdfFormat),
+    Document(Box<WriterQuadSerializer<Returns<W>>>, RdfFormat),
 }
 
 type Output<W> = BufWriter<Packed<W>>;
+
+/// Escapes carriage returns, which only the XML serialiser leaves raw and XML reads as line feeds.
+struct Returns<W: Write>(Output<W>);
 
 enum Packed<W: Write> {
     Plain(W),
@@ -75,7 +78,7 @@ impl<W: Write> RdfWriter<W> {
             serializer = (serializer.with_prefix(name, namespace)).expect("a namespace is an IRI");
         }
         Self(Encoder::Document(
-            Box::new(serializer.for_writer(out)),
+            Box::new(serializer.for_writer(Returns(out))),
             format,
         ))
     }
@@ -123,7 +126,7 @@ impl<W: Write> RdfWriter<W> {
     pub fn finish(self) -> io::Result<W> {
         let out = match self.0 {
             Encoder::Lines(out, _) => out,
-            Encoder::Document(serializer, _) => serializer.finish()?,
+            Encoder::Document(serializer, _) => serializer.finish()?.0,
         };
         let mut out = match out.into_inner().map_err(io::IntoInnerError::into_error)? {
             Packed::Plain(out) => out,
@@ -159,6 +162,19 @@ fn with_xml_label<'a>(term: TermRef<'a>, label: &'a mut String) -> TermRef<'a> {
             BlankNodeRef::new_unchecked(label).into()
         }
         other => other,
+    }
+}
+
+impl<W: Write> Write for Returns<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match memchr::memchr(b'\r', bytes) {
+            Some(0) => self.0.write_all(b"&#13;").map(|()| 1),
+            first => self.0.write(&bytes[..first.unwrap_or(bytes.len())]),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }
 

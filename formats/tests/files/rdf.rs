@@ -52,6 +52,11 @@ fn oddities_are_warnings() {
         assert_eq!(warnings(name, text, &options), [WarningKind::NamedGraphs]);
         assert_eq!(load(name, text).unwrap(), ["<urn:s> <urn:p> <urn:o> ."]);
     }
+    assert_eq!(
+        warnings("a.json", r#"{"name": 1}"#, &options),
+        [WarningKind::NoTriples]
+    );
+    assert_eq!(warnings("a.json", "[]", &options), []);
     let relative = "@prefix : <#> . :s <urn:p> <o> .";
     assert_eq!(warnings("a.ttl", relative, &options), [WarningKind::NoBase]);
     assert_eq!(
@@ -178,7 +183,7 @@ fn progress_counts_the_bytes_of_the_file() {
 #[test]
 fn what_is_written_reads_back() {
     let text = r#"@prefix : <http://e.org/> . @prefix urn: <http://e.org/urn/> .
-        :a a :C ; :p "<&>\"\n", " é "@fr, 01, 1.50, <urn:b> . _:1 :p 2 ."#;
+        :a a :C ; :p "<&>\"\r\n", " é "@fr, 01, 1.50, <urn:b> . _:1 :p 2 ."#;
     let mut dictionary = Dictionary::new();
     let input = Input::reader("a.ttl", text.as_bytes());
     let loaded = load_rdf(input, &LoadOptions::default(), &mut dictionary).unwrap();

@@ -148,6 +148,7 @@ fn other_formats_are_named() {
             "Manchester",
         ),
         ("<!DOCTYPE html><html><body>Not found</body></html>", "HTML"),
+        (r#"{"@context": "https://context.invalid/"}"#, "remote"),
         ("BZh91AY&SY", "bzip2"),
         ("PK\x03\x04", "zip"),
     ] {

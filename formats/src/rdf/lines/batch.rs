@@ -95,7 +95,10 @@ impl<'a> Batch<'a> {
         let quads = quads.collect::<Result<Vec<_>, _>>().map_err(|why| {
             let (cause, span) = cause_and_span(&why);
             let span = span.map_or(0..0, |span| span.start as usize..span.end as usize);
-            let cause = cause.replace("end of file", "end of line");
+            let cause = (cause.replace("end of file", "end of line")).replace(
+                "No scheme found in an absolute IRI",
+                "this IRI is relative, which needs Turtle (.ttl)",
+            );
             file.syntax_error(cause)
                 .at(line.as_bytes(), self.lines, span)
         })?;
