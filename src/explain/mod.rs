@@ -96,7 +96,6 @@ impl Reasoner {
             .filter(|step| Some(step.fact) == hidden)
         {
             step.reason = Reason::Axiom("cls-thing");
-            step.premises.clear();
         }
         Ok(proof)
     }
