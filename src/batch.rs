@@ -160,6 +160,14 @@ impl Batch<'_> {
         Ok(file)
     }
 
+    /// Deletes every explicit fact.
+    pub(crate) fn delete_all_facts(&mut self) {
+        let explicit = self.reasoner.engine.explicit(None);
+        self.edit
+            .delete
+            .extend(explicit.filter(|&fact| self.reasoner.is_given(fact)));
+    }
+
     /// Drops the facts that the batch would add or delete so far, and keeps its rules.
     pub fn clear_facts(&mut self) {
         let facts = self.edit.add.drain(..).chain(self.edit.delete.drain(..));

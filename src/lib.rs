@@ -35,6 +35,7 @@
 //! | see what an update did | [`Report`], [`Changes`] |
 //! | apply an ontology, and find contradictions | [`Options::owl_rl`], [`Reasoner::clashes`] |
 //! | ask why a fact holds | [`Reasoner::explain`] |
+//! | use SPARQL | [`Reasoner::query`], [`Reasoner::update`] |
 //! | write RDF | [`Reasoner::write`] |
 
 mod backend;
@@ -49,6 +50,9 @@ mod options;
 mod progress;
 mod reasoner;
 mod snapshot;
+mod sparql;
+#[cfg(feature = "server")]
+mod store;
 mod update;
 mod view;
 
@@ -61,6 +65,9 @@ pub use options::{Engine, Options, Strategy};
 pub use oxrdf;
 pub use progress::Progress;
 pub use reasoner::{Counts, Reasoner};
+pub use sparql::{AnswerFormat, Answers, Query, QueryOptions, Update};
+#[cfg(feature = "server")]
+pub use store::Store;
 pub use update::Report;
 pub use view::View;
 

@@ -174,6 +174,11 @@ impl Reasoner {
         facts.map(|[s, p, o]| size(s) * size(p) * size(o)).sum()
     }
 
+    /// The settings.
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
     /// Counters for a progress bar.
     pub fn progress(&self) -> Progress {
         self.progress.clone()

@@ -85,7 +85,6 @@ impl Inputs {
     }
 
     /// The state after the first materialisation and every update.
-    #[allow(dead_code)]
     pub fn load(&self) -> Result<Reasoner, Failure> {
         let mut reasoner = Reasoner::with_options(self.options());
         self.materialise(&mut reasoner)?;
@@ -131,6 +130,36 @@ impl Inputs {
     pub fn update(&self, reasoner: &mut Reasoner) -> Result<Vec<Report>, Failure> {
         let apply = |step| self.apply(reasoner, step, |_| ());
         self.updates.0.iter().map(apply).collect()
+    }
+
+    /// For a store that has its facts already: applies only the rules of the updates, since any
+    /// other input could bring back facts that were deleted.
+    #[cfg(feature = "server")]
+    pub fn update_stored(&self, reasoner: &mut Reasoner) -> Result<(), Failure> {
+        use super::updates::Action::{AddRules, DeleteRules};
+        let (rules, facts): (Vec<_>, Vec<_>) =
+            (self.updates.0.iter()).partition(|step| matches!(step.action, AddRules | DeleteRules));
+        let unread = self
+            .data
+            .iter()
+            .chain(&self.rules)
+            .chain(facts.iter().map(|step| &step.path));
+        let unread: Vec<_> = unread.map(|path| path.display().to_string()).collect();
+        if !unread.is_empty() {
+            note!(
+                "warning: the store is not new, so these are not read: {}",
+                unread.join(", ")
+            );
+        }
+        for step in rules {
+            self.apply(reasoner, step, |batch| batch.clear_facts())?;
+        }
+        Ok(())
+    }
+
+    #[cfg(feature = "server")]
+    pub fn is_quiet(&self) -> bool {
+        self.quiet
     }
 
     /// Applies one update, after `adjust` has seen it.

@@ -14,7 +14,10 @@ mod failure;
 mod inputs;
 mod output;
 mod progress;
+mod query;
 mod reason;
+#[cfg(feature = "server")]
+mod serve;
 mod summary;
 mod trace;
 mod updates;
@@ -45,6 +48,11 @@ enum Command {
     Trace(trace::Args),
     /// Show why a fact holds
     Explain(explain::Args),
+    /// Answer a SPARQL query
+    Query(query::Args),
+    /// Answer SPARQL queries and updates over HTTP
+    #[cfg(feature = "server")]
+    Serve(serve::Args),
 }
 
 impl Command {
@@ -54,6 +62,9 @@ impl Command {
             Self::Check(args) => check::run(args),
             Self::Trace(args) => trace::run(args),
             Self::Explain(args) => explain::run(args),
+            Self::Query(args) => query::run(args),
+            #[cfg(feature = "server")]
+            Self::Serve(args) => serve::run(args),
         }
     }
 }

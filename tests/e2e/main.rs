@@ -1,9 +1,17 @@
 //! End-to-end tests of the command and the library, in one binary because each links slowly.
 
 mod explain;
+#[cfg(feature = "server")]
+mod http;
 mod library;
+mod query;
 mod real_data;
 mod reason;
+#[cfg(feature = "server")]
+mod serve;
+mod sparql_w3c;
+#[cfg(feature = "server")]
+mod store;
 mod support;
 mod trace;
 mod usage;
