@@ -4,8 +4,7 @@ use crate::verify::catch;
 use crate::{Check, Verdict, checks, ensure, verify};
 use arbitrary::Unstructured;
 use bfeq_formats::{CaseFile, Dictionary, RuleParser, print_rule_file};
-use bfeq_model::{Case, Engine, Step};
-use bfeq_oracle::{Naive, Profile, shrink};
+use bfeq_oracle::Profile;
 
 /// `reference` against the oracle, with all claims.
 pub fn reference(bytes: &[u8]) {
@@ -81,18 +80,8 @@ pub fn rule_parser(bytes: &[u8]) {
     });
 }
 
-/// The case parser does not panic on any text, and reads back what is printed: both the cases
-/// that it has parsed and generated ones.
+/// The case parser does not panic on any text, and reads back what is printed.
 pub fn case_parser(bytes: &[u8]) {
-    if let Some((0, bytes)) = bytes.split_first() {
-        let case = Profile::default().arbitrary_case(&mut Unstructured::new(bytes));
-        let check = |case: &Case| catch(|| generated_case_is_read_back(case));
-        if check(&case).is_err() {
-            let case = shrink(&case, |case| check(case).is_err());
-            panic!("{:?}\n\n{}", check(&case), CaseFile::new(case));
-        }
-        return;
-    }
     check_text(&String::from_utf8_lossy(bytes), |text| {
         let file = match CaseFile::parse("fuzz", text) {
             Ok(file) => file,
@@ -104,36 +93,6 @@ pub fn case_parser(bytes: &[u8]) {
         ensure!(is_same, "it differs when printed as\n{printed}");
         Ok(())
     });
-}
-
-fn generated_case_is_read_back(case: &Case) -> Verdict {
-    let (mut naive, mut answered) = (Naive::default(), case.clone());
-    for update in [case.program()]
-        .into_iter()
-        .chain(case.steps.iter().filter_map(Step::update))
-    {
-        naive.apply(&update).map_err(|error| error.to_string())?;
-    }
-    answered.steps.push(Step::Expect(naive.rewriting()));
-    let printed = CaseFile::new(answered.clone()).to_string();
-    let read = CaseFile::parse("printed", &printed)
-        .map_err(|error| error.to_string())?
-        .case;
-    // The text does not list terms that nothing uses, so the numbers may differ.
-    let unused = answered
-        .terms
-        .iter()
-        .filter(|term| !read.terms.contains(term))
-        .count();
-    ensure!(
-        read == answered || unused > 0,
-        "it is read back as another case"
-    );
-    ensure!(
-        CaseFile::new(read).to_string() == printed,
-        "it is printed differently the second time"
-    );
-    Ok(())
 }
 
 fn is_explained(error: &bfeq_formats::Error) -> Verdict {

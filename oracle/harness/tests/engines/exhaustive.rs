@@ -138,7 +138,7 @@ impl<E: Engine + Clone> Subject<E> {
                 add: facts(dataset),
                 ..case.program()
             };
-            let (mut naive, mut engine) = ((Naive::default()), (self.new)());
+            let (mut naive, mut engine) = (Naive::default(), (self.new)());
             naive.apply(&load).unwrap();
             let answer = naive.rewriting();
             if !self.reaches(&mut engine, &load, &answer) {

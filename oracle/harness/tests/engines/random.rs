@@ -3,6 +3,7 @@
 use crate::setting;
 use bfeq_formats::CaseFile;
 use bfeq_harness::{Check, checks, failure, verify};
+use bfeq_model::{Const, Fact, Rule, Step};
 use bfeq_oracle::Profile;
 use proptest::prelude::*;
 use proptest::sample::subsequence;
@@ -81,4 +82,31 @@ fn optimised_limits() {
 #[test]
 fn optimised_derivations() {
     search(120, 8, 3, |_| checks::optimised_derivations());
+}
+
+/// A find is of use only if its file is the same case.
+#[test]
+fn generated_cases_survive_printing() {
+    for seed in 0..100 {
+        let case = Profile::default().case(seed);
+        let printed = CaseFile::new(case.clone()).to_string();
+        let read = CaseFile::parse("printed", &printed).unwrap().case;
+        // A file does not list unused terms, so the numbers may differ, but not their order.
+        let number = |term| case.terms.iter().position(|t| t == term).unwrap() as u32;
+        let numbers: Vec<_> = read.terms.iter().map(number).map(Const).collect();
+        assert!(numbers.is_sorted(), "{printed}");
+        let old = |constant: Const| numbers[constant.index()];
+        let facts = |facts: &[Fact]| facts.iter().map(|fact| fact.map(old)).collect();
+        let rules =
+            |rules: &[Rule]| Vec::from_iter(rules.iter().map(|rule| rule.map_constants(old)));
+        let steps = read.steps.iter().map(|step| match step {
+            Step::Add(list) => Step::Add(facts(list)),
+            Step::Delete(list) => Step::Delete(facts(list)),
+            Step::AddRules(list) => Step::AddRules(rules(list)),
+            Step::DeleteRules(list) => Step::DeleteRules(rules(list)),
+            other => other.clone(),
+        });
+        assert_eq!(rules(&read.rules), case.rules, "{printed}");
+        assert_eq!(Vec::from_iter(steps), case.steps, "{printed}");
+    }
 }
