@@ -115,7 +115,7 @@ fn next<'a>(rest: &mut &'a str, may_compare: bool) -> Option<Token<'a>> {
             iri_length(rest, may_compare).map_or((Token::Symbol(b'<'), 1), |n| (Token::Name, n))
         }
         b'?' | b'$' if span(1, b"") > 1 => (Token::Variable, span(1, b"")),
-        b'@' => (Token::Literal, span(1, b"")),
+        b'@' => (Token::Literal, span(1, b"-")),
         b'^' if bytes.starts_with(b"^^") => (Token::Literal, 2),
         b'0'..=b'9' => (Token::Literal, number_length(bytes)),
         first if first == b':' || is_name_byte(first) => match span(0, b"") {
