@@ -1,5 +1,4 @@
 //! How a subcommand fails, and the exit status that follows.
-#![allow(dead_code)]
 
 use std::error::Error;
 use std::fmt::Display;

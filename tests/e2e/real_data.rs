@@ -1,12 +1,11 @@
 //! Known answers on public data, and inputs too large for the quick tests.
 
+use crate::library::{Random, view};
 use crate::support::{Sandbox, data};
 use bfeq::oxrdf::{NamedNode, Triple};
 use bfeq::{Options, Reasoner, Source, Strategy, View};
 use std::collections::BTreeSet;
 use std::fmt::Write as _;
-use std::hash::{DefaultHasher, Hasher};
-use std::io::{self, Write};
 
 const DBPEDIA_L: &str = "rules/rdfox-papers/current-syntax/DBpedia_L.dlog";
 
@@ -66,28 +65,9 @@ fn lubm() {
     known_answers(&files, rules, "checks/lubm-delete.nt", [before, after]);
 }
 
-struct Digest(DefaultHasher);
-
-impl Write for Digest {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-/// The counts, and a hash of π and I.
-fn state(reasoner: &Reasoner) -> (bfeq::Counts, u128, u64) {
-    let mut digest = Digest(DefaultHasher::new());
-    reasoner.write(View::Compact, &mut digest).unwrap();
-    (
-        reasoner.counts(),
-        reasoner.count_represented(),
-        digest.0.finish(),
-    )
+/// The counts, and π and I as text.
+fn state(reasoner: &Reasoner) -> (bfeq::Counts, String) {
+    (reasoner.counts(), view(reasoner, View::Compact))
 }
 
 fn dbpedia(sources: impl IntoIterator<Item = Source<'static>>) -> Reasoner {
@@ -116,19 +96,14 @@ fn deleting_from_all_of_dbpedia_equals_recomputing_and_can_be_undone() {
     assert_eq!(reasoner.counts().explicit, 1_359_452);
     let first = state(&reasoner);
 
-    let mut random = crate::library::Random(1);
+    let mut random = Random(1);
     let mut chosen = BTreeSet::new();
     while chosen.len() < 5000 {
         chosen.insert(random.below(1_359_452));
     }
-    let mut explicit = Vec::new();
-    reasoner.write(View::Explicit, &mut explicit).unwrap();
     let mut parts = [String::new(), String::new()];
-    for (number, line) in str::from_utf8(&explicit)
-        .unwrap()
-        .split_inclusive('\n')
-        .enumerate()
-    {
+    let explicit = view(&reasoner, View::Explicit);
+    for (number, line) in explicit.split_inclusive('\n').enumerate() {
         parts[usize::from(chosen.contains(&number))].push_str(line);
     }
     let [kept, deleted] = parts;
@@ -140,15 +115,12 @@ fn deleting_from_all_of_dbpedia_equals_recomputing_and_can_be_undone() {
     let report = batch.commit().unwrap();
     assert_eq!((report.deleted, report.recomputed), (5000, false));
     assert!(reasoner.changes().classes_split() > 1000);
-    assert_eq!(
-        state(&reasoner),
-        state(&dbpedia([Source::text("kept.nt", kept)]))
-    );
+    assert!(state(&reasoner) == state(&dbpedia([Source::text("kept.nt", kept)])));
 
     let mut batch = reasoner.batch();
     batch.add_rdf(Source::text("deleted.nt", deleted)).unwrap();
     assert!(!batch.commit().unwrap().recomputed);
-    assert_eq!(state(&reasoner), first);
+    assert!(state(&reasoner) == first);
 }
 
 /// Tests run on threads with 2 MiB of stack, a quarter of what a main thread usually has.
