@@ -4,8 +4,6 @@ use super::fingerprint::fingerprint;
 use crate::Naive;
 use bfeq_formats::CaseFile;
 use bfeq_model::{Case, Engine, Step};
-use std::collections::BTreeSet;
-use std::fmt;
 
 /// The name and text of each file in `tests/corpus`, as build.rs found them.
 const CORPUS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/corpus.rs"));
@@ -67,44 +65,4 @@ pub(super) fn states(case: &Case) -> impl Iterator<Item = (&Step, Naive)> {
         state.change(&step.update()?);
         Some((step, state.clone()))
     })
-}
-
-/// How large a case is. Shrinking makes each of these smaller or leaves it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Size {
-    pub facts: usize,
-    pub rules: usize,
-    pub steps: usize,
-}
-
-impl Size {
-    /// Counts distinct facts and rules, whichever steps they are in.
-    pub fn of(case: &Case) -> Self {
-        let mut facts = BTreeSet::new();
-        let mut rules: BTreeSet<_> = case.rules.iter().cloned().collect();
-        let mut steps = 0;
-        for update in case.steps.iter().filter_map(Step::update) {
-            facts.extend(update.add.into_iter().chain(update.delete));
-            rules.extend(update.add_rules.into_iter().chain(update.delete_rules));
-            steps += 1;
-        }
-        let (facts, rules) = (facts.len(), rules.len());
-        Self {
-            facts,
-            rules,
-            steps,
-        }
-    }
-}
-
-impl fmt::Display for Size {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [facts, rules, steps] = [
-            (self.facts, "fact"),
-            (self.rules, "rule"),
-            (self.steps, "step"),
-        ]
-        .map(|(n, noun)| format!("{n} {noun}{}", if n == 1 { "" } else { "s" }));
-        write!(f, "{facts}, {rules} and {steps}")
-    }
 }

@@ -1,10 +1,11 @@
 //! One failure in full: the case, the difference and a derivation.
 
-use super::cases::{NamedCase, Size, with_answers};
+use super::cases::{NamedCase, with_answers};
 use super::derivation::derive;
 use super::fault::Fault;
 use super::fingerprint::{fingerprint, hash};
 use super::names::Names;
+use super::size::Size;
 use super::trial::{Difference, Failure};
 use crate::shrink::without_unused_terms;
 use bfeq_formats::{CaseFile, Prefixes};

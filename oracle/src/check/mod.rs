@@ -21,6 +21,7 @@ mod process;
 mod protocol;
 mod report;
 mod run;
+mod size;
 mod subject;
 #[cfg(test)]
 mod tests;
@@ -176,7 +177,13 @@ impl Check {
     }
 
     fn generated(&self, index: u64) -> NamedCase {
-        let mut file = CaseFile::new(self.profile.case(scramble(scramble(self.seed) ^ index)));
+        let mut seed = scramble(scramble(self.seed) ^ index);
+        let mut file = CaseFile::new(self.profile.case(seed));
+        // A case with no step would compare nothing.
+        while file.case.steps.is_empty() && self.profile.max_steps > 0 {
+            seed = scramble(seed);
+            file.case = self.profile.case(seed);
+        }
         file.description = format!("Random case {index} of seed {}.", self.seed);
         NamedCase::new(format!("random/{}-{index}", self.seed), file)
     }

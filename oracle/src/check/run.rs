@@ -1,10 +1,11 @@
 //! A run: every case once, then the smallest failures again, to confirm and shrink them.
 
 use super::Check;
-use super::cases::{NamedCase, Size, states};
+use super::cases::{NamedCase, states};
 use super::fault::Breakdown;
 use super::finding::Finding;
 use super::report::{Outcome, Report, Status};
+use super::size::{Outline, Size};
 use super::subject::Subject;
 use super::trial::{Failure, Judge, Verdict};
 use crate::generate::owl;
@@ -141,8 +142,16 @@ impl Check {
             return Finding::new(named, first, note);
         }
         let started = Instant::now();
+        let mut best = Outline::of(case);
         let mut small = shrink(case, |candidate| {
-            started.elapsed() < SHRINKING && self.fails(subject, candidate, first).is_some()
+            let outline = Outline::of(candidate);
+            let fails = started.elapsed() < SHRINKING
+                && !outline.is_murkier_than(best)
+                && self.fails(subject, candidate, first).is_some();
+            if fails {
+                best = outline;
+            }
+            fails
         });
         let mut note = format!("Shrunk from {}.", Size::of(case));
         if started.elapsed() >= SHRINKING {

@@ -2,7 +2,7 @@
 
 mod wrong;
 
-use super::cases::Size;
+use super::size::Size;
 use super::{Check, NamedCase, corpus};
 use crate::{Naive, Profile, compare};
 use bfeq_formats::CaseFile;
