@@ -33,6 +33,11 @@ pub fn reasoning(counters: &Progress) -> Bar {
     Bar::new(template, None, move || counters.facts_handled())
 }
 
+/// A bar for the cases of a check.
+pub fn checking(total: u64, done: impl Fn() -> u64 + Send + 'static) -> Bar {
+    Bar::new("checking  [{bar:30}] {pos} of {len}", Some(total), done)
+}
+
 impl Bar {
     fn new(
         template: &'static str,

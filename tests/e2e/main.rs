@@ -1,5 +1,7 @@
 //! End-to-end tests of the command and the library, in one binary because each links slowly.
 
+mod check;
+mod corpus;
 mod explain;
 #[cfg(feature = "server")]
 mod http;

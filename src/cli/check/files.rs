@@ -1,10 +1,11 @@
 //! Finding, reading and rewriting case files.
 
 use crate::cli::Failure;
+use crate::cli::output::Output;
 use bfeq_formats::{CaseFile, Input};
 use bfeq_oracle::check::{NamedCase, with_answers};
 use std::fs;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 /// The cases in these files and folders, each named by its path within the folder.
@@ -20,7 +21,7 @@ pub fn write_answers(paths: &[PathBuf]) -> Result<(), Failure> {
         let answered = with_answers(&file.case);
         if answered != file.case {
             file.case = answered;
-            replace(&path, &file.to_string()).map_err(|error| failure(&path, error))?;
+            write(&Output::new(Some(&path))?, &file.to_string())?;
             changed += 1;
         }
     }
@@ -74,12 +75,8 @@ fn search(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
 }
 
 /// Writes all of `text` or leaves the file as it was.
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let path = fs::canonicalize(path)?;
-    let mut new = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    new.write_all(text.as_bytes())?;
-    new.as_file()
-        .set_permissions(fs::metadata(&path)?.permissions())?;
-    new.persist(&path)?;
-    Ok(())
+pub fn write(output: &Output<'_>, text: &str) -> Result<(), Failure> {
+    output
+        .write(|out| Ok(out.write_all(text.as_bytes())?))?
+        .keep()
 }

@@ -2,19 +2,18 @@
 
 mod files;
 
-use super::Failure;
+use super::output::Output;
+use super::{Failure, progress};
 use bfeq_optimised::Optimised;
 use bfeq_oracle::Profile;
 use bfeq_oracle::check::{Check, Report, corpus, junit};
 use bfeq_reference::Reference;
-use indicatif::ProgressBar;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, mpsc};
 use std::time::Duration;
-use std::{fs, thread};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -116,6 +115,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
         };
     }
 
+    let xml = args
+        .junit
+        .as_deref()
+        .map(|path| Output::new(Some(path)))
+        .transpose()?;
     let mut reports = run_engines(check, &args.command)?;
     let mut saved = Ok(());
     for report in &mut reports {
@@ -129,8 +133,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if let Err(error) = saved {
         note!("warning: cannot save in {}: {error}", args.save.display());
     }
-    if let Some(path) = &args.junit {
-        fs::write(path, junit(&reports)).map_err(|error| files::failure(path, error))?;
+    if let Some(xml) = xml {
+        files::write(&xml, &junit(&reports))?;
     }
     match reports.iter().all(Report::is_success) {
         true => Ok(()),
@@ -171,28 +175,16 @@ fn run_engines(check: Check, command: &[OsString]) -> Result<Vec<Report>, Failur
     let done = Arc::new(AtomicU64::new(0));
     let check = check.progress(Arc::clone(&done));
     let engines = if command.is_empty() { 2 } else { 1 };
-    let bar = ProgressBar::new(check.planned().saturating_mul(engines));
-    thread::scope(|scope| {
-        let (_running, ended) = mpsc::channel::<()>();
-        scope.spawn(move || {
-            while ended.recv_timeout(Duration::from_millis(100))
-                == Err(mpsc::RecvTimeoutError::Timeout)
-            {
-                bar.set_position(done.load(Ordering::Relaxed));
-            }
-            bar.finish_and_clear();
-        });
-        let Some(program) = command.first() else {
-            return Ok(vec![
-                check.engine("reference", Reference::default),
-                check.engine("optimised", Optimised::default),
-            ]);
-        };
-        let report = check.command(command).map_err(|error| {
-            Failure::input(format!("cannot start {}: {error}", program.display()))
-        })?;
-        Ok(vec![report])
-    })
+    let total = check.planned().saturating_mul(engines);
+    let _bar = progress::checking(total, move || done.load(Ordering::Relaxed));
+    let Some(program) = command.first() else {
+        return Ok(vec![
+            check.engine("reference", Reference::default),
+            check.engine("optimised", Optimised::default),
+        ]);
+    };
+    let cannot_start = |why| Failure::input(format!("cannot start {}: {why}", program.display()));
+    Ok(vec![check.command(command).map_err(cannot_start)?])
 }
 
 fn shard(text: &str) -> Result<(u64, u64), &'static str> {
