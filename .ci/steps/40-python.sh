@@ -1,0 +1,12 @@
+# Lints all Python, then checks the oracle against independent engines.
+pypi ruff==0.17.8 mypy==2.5.0 --requirement examples/adapters/requirements.txt
+
+git ls-files -z '*.py' | xargs -0 ruff check --no-cache
+git ls-files -z '*.py' ':!:tests/' ':!:*/tests/*' |
+  xargs -0 mypy --strict --allow-untyped-calls --ignore-missing-imports --cache-dir target/mypy
+
+cargo build --locked --quiet --bin bfeq
+check() { cargo run --locked --quiet --bin bfeq -- check --timeout 120 --save target/failures "$@"; }
+check --exact --random 300 -- python examples/adapters/clingo_adapter.py
+check --exact --only rule-change/ -- python examples/adapters/nemo_adapter.py
+check --exact --profile owl-rl --only owl/ -- python examples/adapters/owlrl_adapter.py
