@@ -2,6 +2,7 @@
 
 mod equality;
 mod log;
+mod store;
 mod trial;
 
 use bfeq_workloads::{Dataset, parse_size};

@@ -2,25 +2,37 @@
 
 use crate::equality::Equality;
 use crate::log::Log;
+use crate::store::{Owl, Store};
 use crate::{Approach, Args, Deletion};
-use bfeq_exchange::{Reading, Step, resident_bytes, timed};
-use bfeq_model::{EngineError, Fact, Materialisation, Update};
-use bfeq_optimised::{Optimised, Options, Strategy};
-use bfeq_workloads::Workload;
+use bfeq_exchange::{Reading, Step, resident_bytes};
+use bfeq_model::{EngineError, Fact, Update};
+use bfeq_optimised::{Options, Strategy};
+use bfeq_workloads::{Dataset, Workload};
 use std::collections::HashSet;
 use std::error::Error;
 use std::time::Instant;
 
 pub(crate) fn run(args: &Args) -> Result<(), Box<dyn Error>> {
-    let mut workload = args.workload.load(args.size)?;
-    let equality = match args.axioms {
-        true => Equality::axiomatise(&mut workload),
-        false => Equality::Rewriting,
+    let (mut workload, mut owl) = match args.workload {
+        Dataset::Public(public) if public.rules().is_none() => {
+            let (workload, dictionary) = public.load()?;
+            (workload, Some(Owl::new(dictionary)?))
+        }
+        dataset => (dataset.load(args.size)?, None),
     };
+    // With axioms the compiled rules stay as they are, even if the ontology loses a triple.
+    let is_exact = !(args.axioms && owl.is_some());
+    let mut equality = Equality::Rewriting;
+    if args.axioms {
+        let fixed = owl.take().map(|owl| owl.compile(&mut workload));
+        equality = Equality::axiomatise(&mut workload, fixed.transpose()?.flatten());
+    }
     let mut trial = Trial {
         args,
         workload: &workload,
-        equality,
+        equality: &equality,
+        owl: owl.as_ref(),
+        checks_deletions: args.check && is_exact,
         log: Log::new(args.json),
     };
     trial.log.record(Reading {
@@ -32,17 +44,17 @@ pub(crate) fn run(args: &Args) -> Result<(), Box<dyn Error>> {
         return Ok(trial.deletions(&mut None)?);
     }
 
-    let mut engine = Some(trial.materialise()?);
-    let fingerprint = |engine: &Option<Optimised>| {
-        let checked = engine.as_ref().filter(|_| args.check);
-        checked.map(|engine| equality.fingerprint(engine))
+    let mut store = Some(trial.materialise()?);
+    let fingerprint = |store: &Option<Store>| {
+        let checked = store.as_ref().filter(|_| args.check);
+        checked.map(|store| equality.fingerprint(&store.engine))
     };
-    let first = fingerprint(&engine);
+    let first = fingerprint(&store);
     if let Some(first) = first {
         trial.log.record(Reading::result(Step::Result(0), first));
     }
-    trial.deletions(&mut engine)?;
-    if fingerprint(&engine) != first {
+    trial.deletions(&mut store)?;
+    if fingerprint(&store) != first {
         return Err("adding the deleted facts again did not restore the result".into());
     }
     Ok(())
@@ -52,17 +64,6 @@ pub(crate) fn run(args: &Args) -> Result<(), Box<dyn Error>> {
 fn repeats(args: &Args) -> impl Iterator<Item = u64> {
     let start = Instant::now();
     (0..args.repeats).take_while(move |n| *n == 0 || start.elapsed().as_secs_f64() < args.budget)
-}
-
-fn apply(engine: &mut Optimised, step: Step, update: &Update) -> Result<Reading, EngineError> {
-    let (outcome, seconds) = timed(|| engine.update(update));
-    let outcome = outcome?;
-    Ok(Reading {
-        derivations: outcome.derivations,
-        recomputed: outcome.recomputed,
-        stored: engine.counts().stored,
-        ..Reading::new(step, seconds)
-    })
 }
 
 /// The steps of one deletion.
@@ -76,12 +77,14 @@ struct Steps {
 struct Trial<'a> {
     args: &'a Args,
     workload: &'a Workload,
-    equality: Equality,
+    equality: &'a Equality,
+    owl: Option<&'a Owl>,
+    checks_deletions: bool,
     log: Log,
 }
 
-impl Trial<'_> {
-    fn new_engine(&self) -> Optimised {
+impl<'a> Trial<'a> {
+    fn new_store(&self) -> Store<'a> {
         let mut options = Options::default();
         options.threads = self.args.threads;
         options.strategy = match self.args.strategy {
@@ -89,26 +92,33 @@ impl Trial<'_> {
             Approach::Incremental => Strategy::Incremental,
             Approach::Recompute => Strategy::Recompute,
         };
-        Optimised::new(options)
+        Store::new(options, self.owl)
     }
 
-    fn materialise(&mut self) -> Result<Optimised, EngineError> {
-        let update = self.workload.update();
+    fn first_update(&self) -> Update {
+        let mut update = self.workload.update();
+        update.add.extend(self.equality.fixed());
+        update
+    }
+
+    fn materialise(&mut self) -> Result<Store<'a>, EngineError> {
+        let update = self.first_update();
         let before = resident_bytes(std::process::id());
-        let mut engine = self.new_engine();
+        let mut store = self.new_store();
         for _ in repeats(self.args) {
-            engine = self.new_engine();
-            let mut reading = apply(&mut engine, Step::Materialise, &update)?;
-            reading.heap_bytes = engine.heap_bytes() as u64;
+            store = self.new_store();
+            let mut reading = store.apply(Step::Materialise, &update)?;
+            reading.heap_bytes = store.engine.heap_bytes() as u64;
+            reading.rules = (self.workload.rules.len() + store.compiled_rules()) as u64;
             reading.resident_bytes = resident_bytes(std::process::id()).saturating_sub(before);
             self.log.record(reading);
         }
         self.log.summarise(Step::Materialise);
-        Ok(engine)
+        Ok(store)
     }
 
-    /// Makes the deletions in `engine`, or afresh if there is none.
-    fn deletions(&mut self, engine: &mut Option<Optimised>) -> Result<(), EngineError> {
+    /// Makes the deletions in `store`, or afresh if there is none.
+    fn deletions(&mut self, store: &mut Option<Store<'a>>) -> Result<(), EngineError> {
         let workload = self.workload;
         let total = workload.facts.len();
         let mut is_past_break_even = false;
@@ -124,7 +134,7 @@ impl Trial<'_> {
                         result: Step::ResultCritical,
                         add: Step::AddCritical,
                     };
-                    self.delete(engine, steps, |_| vec![fact])?;
+                    self.delete(store, steps, |_| vec![fact])?;
                     continue;
                 }
                 _ => continue,
@@ -134,7 +144,7 @@ impl Trial<'_> {
                 result: Step::Result(count as u64),
                 add: Step::Add(count as u64),
             };
-            self.delete(engine, steps, |repeat| workload.sample(count, repeat))?;
+            self.delete(store, steps, |repeat| workload.sample(count, repeat))?;
             is_past_break_even |= self.args.until_break_even
                 && self.log.median(steps.delete) > self.log.median(Step::Materialise);
         }
@@ -143,7 +153,7 @@ impl Trial<'_> {
 
     fn delete(
         &mut self,
-        engine: &mut Option<Optimised>,
+        store: &mut Option<Store<'a>>,
         steps: Steps,
         facts: impl Fn(u64) -> Vec<Fact>,
     ) -> Result<(), EngineError> {
@@ -152,22 +162,22 @@ impl Trial<'_> {
                 delete: facts(repeat),
                 ..Update::default()
             };
-            let is_checked = self.args.check && repeat == 0;
-            match engine {
+            let is_checked = self.checks_deletions && repeat == 0;
+            match store {
                 None => {
                     let deleted: HashSet<_> = update.delete.into_iter().collect();
-                    let mut rest = self.workload.update();
+                    let mut rest = self.first_update();
                     rest.add.retain(|fact| !deleted.contains(fact));
-                    self.record(&mut self.new_engine(), steps, &rest, is_checked)?;
+                    self.record(&mut self.new_store(), steps, &rest, is_checked)?;
                 }
                 // A copy is much cheaper than the recomputation that would restore the facts.
-                Some(engine) if self.args.strategy == Approach::Recompute => {
-                    self.record(&mut engine.clone(), steps, &update, is_checked)?;
+                Some(store) if self.args.strategy == Approach::Recompute => {
+                    self.record(&mut store.clone(), steps, &update, is_checked)?;
                 }
-                Some(engine) => {
-                    self.record(engine, steps, &update, is_checked)?;
+                Some(store) => {
+                    self.record(store, steps, &update, is_checked)?;
                     std::mem::swap(&mut update.add, &mut update.delete);
-                    self.log.record(apply(engine, steps.add, &update)?);
+                    self.log.record(store.apply(steps.add, &update)?);
                 }
             }
         }
@@ -178,14 +188,14 @@ impl Trial<'_> {
 
     fn record(
         &mut self,
-        engine: &mut Optimised,
+        store: &mut Store<'a>,
         steps: Steps,
         update: &Update,
         is_checked: bool,
     ) -> Result<(), EngineError> {
-        self.log.record(apply(engine, steps.delete, update)?);
+        self.log.record(store.apply(steps.delete, update)?);
         if is_checked {
-            let fingerprint = self.equality.fingerprint(engine);
+            let fingerprint = self.equality.fingerprint(&store.engine);
             self.log.record(Reading::result(steps.result, fingerprint));
         }
         Ok(())

@@ -24,7 +24,17 @@ const fn lubm(name: &'static str, rules: &'static str) -> Public {
     }
 }
 
-static PUBLIC: [Public; 4] = [
+const fn owl(name: &'static str, files: &'static [&'static str]) -> Public {
+    Public {
+        name,
+        files,
+        rules: None,
+    }
+}
+
+const UOBM: &str = "benchmarks/uobm/univ-bench-dl.nt";
+
+static PUBLIC: [Public; 8] = [
     Public {
         name: "dbpedia",
         files: &[
@@ -46,6 +56,18 @@ static PUBLIC: [Public; 4] = [
     lubm("lubm-l", "rules/rdfox-papers/current-syntax/LUBM_L.dlog"),
     lubm("lubm-le", "rules/rdfox-papers/current-syntax/LUBM_LE.dlog"),
     lubm("lubm-u", "rules/rdfox-papers/current-syntax/LUBM_U.dlog"),
+    owl("uobm-1", &[UOBM, "benchmarks/uobm/uobm-1.nt.gz"]),
+    owl("uobm-10", &[UOBM, "benchmarks/uobm/uobm-10.nt.gz"]),
+    owl("owl2bench-10", &["benchmarks/owl2bench/owl2rl-10.nt.gz"]),
+    owl(
+        "brick",
+        &[
+            "ontologies/brick/Brick-1.1.nt.gz",
+            "ontologies/brick/ACAD-1.1.ttl.gz",
+            "ontologies/brick/VM3A-1.1.ttl.gz",
+            "ontologies/brick/soda_hall-1.1.nt.gz",
+        ],
+    ),
 ];
 
 /// The directory of the public data sets: `$BFEQ_DATA`, or ../shared/data beside the repository.

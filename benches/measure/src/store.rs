@@ -1,0 +1,71 @@
+//! The engine, alone or under the OWL 2 RL rules.
+
+use bfeq_exchange::{Reading, Step, timed};
+use bfeq_formats::Dictionary;
+use bfeq_formats::owl::Semantics;
+use bfeq_model::{EngineError, Fact, Materialisation, Update};
+use bfeq_optimised::{Optimised, Options};
+use bfeq_workloads::Workload;
+use std::error::Error;
+
+/// What it takes to apply the OWL 2 RL rules to a workload.
+pub(crate) struct Owl {
+    dictionary: Dictionary,
+    /// As it is before the first update.
+    semantics: Semantics,
+}
+
+impl Owl {
+    pub(crate) fn new(mut dictionary: Dictionary) -> Result<Self, Box<dyn Error>> {
+        let semantics = Semantics::owl_rl(&mut dictionary)?;
+        Ok(Self {
+            dictionary,
+            semantics,
+        })
+    }
+
+    /// Gives the workload the rules that its ontology compiles to. Returns the fact that they need.
+    pub(crate) fn compile(self, workload: &mut Workload) -> Result<Option<Fact>, EngineError> {
+        let (mut semantics, mut engine) = (self.semantics, Optimised::default());
+        semantics.update(&mut engine, &self.dictionary, &workload.update())?;
+        workload.rules = semantics.rules().map(|(rule, _)| rule.clone()).collect();
+        workload.rules.sort_unstable();
+        Ok(semantics.hidden_fact())
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Store<'a> {
+    pub(crate) engine: Optimised,
+    owl: Option<(Semantics, &'a Dictionary)>,
+}
+
+impl<'a> Store<'a> {
+    pub(crate) fn new(options: Options, owl: Option<&'a Owl>) -> Self {
+        Self {
+            engine: Optimised::new(options),
+            owl: owl.map(|owl| (owl.semantics.clone(), &owl.dictionary)),
+        }
+    }
+
+    /// Times an update.
+    pub(crate) fn apply(&mut self, step: Step, update: &Update) -> Result<Reading, EngineError> {
+        let (outcome, seconds) = timed(|| match &mut self.owl {
+            Some((semantics, dictionary)) => semantics.update(&mut self.engine, dictionary, update),
+            None => self.engine.update(update),
+        });
+        let outcome = outcome?;
+        Ok(Reading {
+            derivations: outcome.derivations,
+            recomputed: outcome.recomputed,
+            stored: self.engine.counts().stored,
+            ..Reading::new(step, seconds)
+        })
+    }
+
+    /// The number of rules that OWL 2 RL has been compiled to.
+    pub(crate) fn compiled_rules(&self) -> usize {
+        let owl = self.owl.as_ref();
+        owl.map_or(0, |(semantics, _)| semantics.rules().count())
+    }
+}

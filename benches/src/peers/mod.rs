@@ -1,0 +1,91 @@
+//! Running the other systems.
+
+mod layout;
+mod nemo;
+mod reasonable;
+
+use crate::Result;
+use crate::sections::{MILLION, Section, patience_with_axioms};
+use crate::session::{Session, Tool};
+use bfeq_workloads::Dataset;
+
+pub(crate) const ASCENT: &str = "ascent";
+pub(crate) const DIFFERENTIAL: &str = "differential-dataflow";
+pub(crate) const EGGLOG: &str = "egglog";
+pub(crate) const NEMO: &str = "nemo";
+pub(crate) const REASONABLE: &str = "reasonable";
+
+/// The workloads in which equality matters.
+pub(crate) const WITH_EQUALITY: [&str; 7] = [
+    "links",
+    "keys",
+    "hub",
+    "big-class",
+    "many-rules",
+    "chain",
+    "dbpedia",
+];
+pub(crate) const WITHOUT_EQUALITY: [&str; 4] = ["clique", "taxonomy", "lubm-l", "lubm-u"];
+/// The workloads on which deletions are compared.
+pub(crate) const INCREMENTAL: [&str; 4] = ["links", "keys", "many-rules", "dbpedia"];
+pub(crate) const OWL: [&str; 4] = ["uobm-1", "uobm-10", "owl2bench-10", "brick"];
+
+/// The sets of 100 facts that are deleted: as many as `bfeq-measure` takes, and the same ones.
+const DELETIONS: u64 = 9;
+
+pub(crate) fn run(session: &mut Session) -> Result<()> {
+    for dataset in Dataset::all() {
+        let name = dataset.name();
+        let is_owl = OWL.contains(&name);
+        if is_owl || WITH_EQUALITY.contains(&name) || WITHOUT_EQUALITY.contains(&name) {
+            let flags = format!("--check --delete 100 --repeats {DELETIONS}");
+            session.measure(Section::Peers.job(dataset, "bfeq", 1.0), MILLION, &flags)?;
+            match is_owl {
+                true => reasonable::run(session, Section::Peers.job(dataset, REASONABLE, 1.5))?,
+                false => datalog(session, dataset)?,
+            }
+        }
+    }
+    Ok(())
+}
+
+fn datalog(session: &mut Session, dataset: Dataset) -> Result<()> {
+    let is_incremental = INCREMENTAL.contains(&dataset.name());
+    let job = |system| {
+        let patience = match system {
+            EGGLOG => 0.5,
+            DIFFERENTIAL if is_incremental => 1.5,
+            // Ascent is the peer to beat there.
+            DIFFERENTIAL | NEMO if !is_incremental => patience_with_axioms(dataset).min(1.0 / 3.0),
+            _ => patience_with_axioms(dataset),
+        };
+        Section::Peers.job(dataset, system, patience)
+    };
+    let mut jobs = [ASCENT, EGGLOG, DIFFERENTIAL, NEMO].map(job).to_vec();
+    jobs.retain(|job| session.wants(*job));
+    if jobs.is_empty() {
+        return Ok(());
+    }
+    let workload = dataset.load(session.scaled(MILLION))?;
+    let mut problem = layout::problem(&workload)?;
+    if is_incremental {
+        let numbers = |fact: bfeq_model::Fact| fact.map(|constant| constant.0);
+        let sample = |seed| {
+            workload
+                .sample(100, seed)
+                .into_iter()
+                .map(numbers)
+                .collect()
+        };
+        problem.deletions = (0..DELETIONS).map(sample).collect();
+    }
+    let path = session.scratch.join("problem.json");
+    problem.save(&path)?;
+    for job in jobs {
+        match job.system {
+            NEMO => nemo::run(session, job, &problem)?,
+            system => session.perform(job, Tool::Peers.command().arg(system).arg(&path))?,
+        }
+    }
+    Ok(())
+}
