@@ -5,9 +5,13 @@ use bfeq_model::Const;
 /// Lengthens `items` to at least `len`, leaving at most an eighth spare.
 #[inline]
 pub(crate) fn grow<T: Clone + Default>(items: &mut Vec<T>, len: usize) {
-    if len > items.len() {
+    #[inline(never)]
+    fn lengthen<T: Clone + Default>(items: &mut Vec<T>, len: usize) {
         reserve(items, len);
-        items.resize(len, T::default());
+        items.resize(items.capacity().min(len + 256), T::default());
+    }
+    if len > items.len() {
+        lengthen(items, len);
     }
 }
 
@@ -36,14 +40,19 @@ impl Bits {
     }
 
     /// Returns whether `c` is new.
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, c: Const) -> bool {
         let new = !self.contains(c);
         if new {
-            grow(&mut self.0, c.index() / 64 + 1);
-            self.0[c.index() / 64] |= 1 << (c.0 % 64);
+            self.include(c);
         }
         new
+    }
+
+    #[inline]
+    pub fn include(&mut self, c: Const) {
+        grow(&mut self.0, c.index() / 64 + 1);
+        self.0[c.index() / 64] |= 1 << (c.0 % 64);
     }
 
     /// Returns whether `c` was there.

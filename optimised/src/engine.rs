@@ -1,7 +1,8 @@
 //! An update from start to end.
 
 use crate::add::{Addition, Overflow};
-use crate::delete::{Deletion, GaveUp};
+use crate::delete::{Budget, Deletion, GaveUp};
+use crate::forecast::Forecast;
 use crate::index::{EXPLICIT, Record, STORED};
 use crate::key::ANY;
 use crate::options::{Options, Strategy};
@@ -13,10 +14,7 @@ use bfeq_model::{
     Const, Derivation, Engine, EngineError, Fact, Observable, Outcome, Rewriting, Rule, Update,
 };
 use std::sync::atomic::Ordering;
-
-/// The share of a recomputation's work, in its own units, after which [`Strategy::Auto`] gives up
-/// a deletion. A unit of B/F≈ costs about as much as one of materialisation.
-const GIVE_UP_AT: f64 = 0.2;
+use std::time::Instant;
 
 /// The rules that [`EngineError::TooManyFacts`] names.
 const BUSIEST: usize = 5;
@@ -42,8 +40,7 @@ const BUSIEST: usize = 5;
 pub struct Optimised {
     pub(crate) state: State,
     options: Options,
-    /// About how many derivations a recomputation would make.
-    derivations: f64,
+    forecast: Forecast,
 }
 
 impl Default for Optimised {
@@ -58,7 +55,7 @@ impl Optimised {
         Self {
             state: State::new(&options),
             options,
-            derivations: 0.0,
+            forecast: Forecast::default(),
         }
     }
 
@@ -99,13 +96,14 @@ impl Optimised {
 
         let state = &mut self.state;
         let mut new_rules = Vec::new();
+        state.program.reserve(update.add_rules.len());
         undo.added_rules.extend(
             update
                 .add_rules
                 .iter()
                 .filter(|rule| state.program.insert(rule, &state.classes, &mut new_rules)),
         );
-        let deleting = tally.count;
+
         let result = if given_up || was_empty {
             self.recompute(&update.add, tally, &mut undo)
         } else {
@@ -115,7 +113,7 @@ impl Optimised {
             undo.roll_back(&mut self.state);
             return Err(error);
         }
-        self.derivations += (tally.count - deleting) as f64;
+
         outcome.derivations = tally.count;
         outcome.journal = (!was_empty).then_some(undo.journal);
         Ok(outcome)
@@ -129,6 +127,10 @@ impl Optimised {
         undo: &mut Undo<'u>,
     ) -> Result<(), GaveUp> {
         let state = &mut self.state;
+        let mut budget = match self.options.strategy {
+            Strategy::Auto => self.forecast.budget(state),
+            _ => Budget::unlimited(),
+        };
         undo.deleted = state.retract(&update.delete);
         let mut rules = Vec::new();
         for original in &update.delete_rules {
@@ -140,26 +142,15 @@ impl Optimised {
             }
         }
         let (size, stored) = (undo.deleted.len(), state.store.len());
-        let budget = match self.options.strategy {
+        match self.options.strategy {
             Strategy::Recompute => return Err(GaveUp),
             _ if size == 0 && rules.is_empty() => return Ok(()),
-            Strategy::Incremental => u64::MAX,
-            Strategy::Auto => {
-                let recomputation =
-                    (state.store.explicit_len() + stored) as f64 + self.derivations / 2.0;
-                state
-                    .thresholds
-                    .patience
-                    .max((recomputation * GIVE_UP_AT) as u64)
-            }
-        };
-        if 6 * size as u64 > budget {
-            return Err(GaveUp);
+            _ => budget.check(size as u64, 2 * size)?,
         }
         let changes =
             Deletion::new(state, &self.options, tally, budget, size).run(&undo.deleted, &rules)?;
         state.commit(changes, &mut undo.journal);
-        self.derivations *= (state.store.len() as f64 / stored.max(1) as f64).min(1.0);
+        self.forecast.deleted(stored, state.store.len());
         Ok(())
     }
 
@@ -184,13 +175,16 @@ impl Optimised {
         if facts.is_empty() && new_rules.is_empty() {
             return Ok(());
         }
+        let before = tally.count;
         let addition = Addition::new(&mut self.state, &self.options, Some(&mut undo.journal));
         let result = addition.run(
             facts.iter().copied().map(explicit).collect(),
             new_rules,
             tally,
         );
-        result.map_err(|overflow| self.too_many_facts(overflow))
+        result.map_err(|overflow| self.too_many_facts(overflow))?;
+        self.forecast.added(tally.count - before);
+        Ok(())
     }
 
     /// Materialises E and `more` in a new store. The old one stays until that has succeeded.
@@ -200,6 +194,7 @@ impl Optimised {
         tally: &mut Tally<LISTEN>,
         undo: &mut Undo,
     ) -> Result<(), EngineError> {
+        let (start, before) = (Instant::now(), tally.count);
         let state = &mut self.state;
         let store = std::mem::replace(&mut state.store, Store::new(state.thresholds));
         let classes = std::mem::take(&mut state.classes);
@@ -226,7 +221,8 @@ impl Optimised {
                 .renormalise(moved, &state.classes, &mut Vec::new());
             return Err(error);
         }
-        self.derivations = 0.0;
+        self.forecast
+            .materialised(&self.state, tally.count - before, start.elapsed());
         if store.len() > 0 {
             undo.journal = difference(&store, &classes, &self.state);
         }

@@ -16,6 +16,7 @@ mod bits;
 mod classes;
 mod delete;
 mod engine;
+mod forecast;
 mod index;
 mod join;
 mod key;

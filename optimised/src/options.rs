@@ -67,6 +67,8 @@ pub(crate) struct Thresholds {
     pub probes: usize,
     /// The work that a deletion may always do under [`Strategy::Auto`].
     pub patience: u64,
+    /// Whether it may go on for a time after that. If not, runs are repeatable.
+    pub timed: bool,
 }
 
 impl Thresholds {
@@ -80,11 +82,12 @@ impl Thresholds {
                 burst: 1,
                 group: 0,
                 probes: 1,
-                patience: 60,
+                patience: 40,
+                timed: false,
             }
         } else {
             Self {
-                page: 256,
+                page: 128,
                 shard: 4096,
                 block: 4096,
                 pile: 1 << 22,
@@ -92,6 +95,7 @@ impl Thresholds {
                 group: 3,
                 probes: 8,
                 patience: 4096,
+                timed: true,
             }
         }
     }

@@ -100,15 +100,17 @@ impl<'a, const LISTEN: bool> Addition<'a, LISTEN> {
             if self.pending.is_empty() && self.live.is_empty() {
                 return Ok(());
             }
-            let State { store, threads, .. } = self.state;
-            let all_fresh = store.len() == 0;
-            store.insert(
-                &mut self.pending,
-                &mut self.live,
-                Edit::SetFresh,
+            let State {
+                store,
+                program,
                 threads,
-                &mut new,
-            );
+                ..
+            } = self.state;
+            let all_fresh = store.len() == 0;
+            // Only joins ask which facts are fresh, and they need not when all are.
+            let marked = program.has_joins() && !all_fresh;
+            let edit = if marked { Edit::SetFresh } else { Edit::Set };
+            store.insert(&mut self.pending, &mut self.live, edit, threads, &mut new);
             self.workers[0].tally.count += new.live.len() as u64;
             if let Some(journal) = &mut self.journal {
                 journal.added.extend(new.all());
@@ -119,7 +121,9 @@ impl<'a, const LISTEN: bool> Addition<'a, LISTEN> {
             let result = self
                 .check_room(self.state.store.len())
                 .and_then(|()| self.fire(&new, all_fresh));
-            self.state.store.age(&new, &self.state.threads);
+            if marked {
+                self.state.store.age(&new, &self.state.threads);
+            }
             result?;
         }
     }

@@ -79,6 +79,14 @@ impl<const LISTEN: bool> Worker<LISTEN> {
             if all_fresh && atom > 0 {
                 continue;
             }
+            if !LISTEN
+                && limit.is_none()
+                && let Some(projection) = state.program.projection(id)
+            {
+                self.tally.count += 1;
+                self.collect(state, projection.apply(fact), limit)?;
+                continue;
+            }
             let (rule, role) = state.program.rule(id);
             if state.program.module_for(role).is_none() && join.start_at_body(rule, atom, fact) {
                 self.derive(state, join, id, rule, limit)?;
@@ -101,15 +109,7 @@ impl<const LISTEN: bool> Worker<LISTEN> {
         let mut result = Ok(());
         while result.is_ok() && join.next(rule, &mut &state.store) {
             self.tally.consider(Phase::Add, rule, join.substitution());
-            match join.apply(rule.head()) {
-                [a, Const::SAME_AS, b] if a == b && state.store.is_live(a) => {}
-                fact if self.is_recent(fact) => {}
-                [a, Const::SAME_AS, b] => self.equalities.push((a, b)),
-                fact => {
-                    self.derived.records.push(Record::new(fact, STORED));
-                    result = self.derived.tend(state, limit);
-                }
-            }
+            result = self.collect(state, join.apply(rule.head()), limit);
         }
         if limit.is_some() && self.tally.count > before {
             *self
@@ -118,6 +118,20 @@ impl<const LISTEN: bool> Worker<LISTEN> {
                 .or_default() += self.tally.count - before;
         }
         result
+    }
+
+    #[inline(always)]
+    fn collect(&mut self, state: &State, head: Fact, limit: Option<u64>) -> Result<(), Full> {
+        match head {
+            [a, Const::SAME_AS, b] if a == b && state.store.is_live(a) => {}
+            _ if self.is_recent(head) => {}
+            [a, Const::SAME_AS, b] => self.equalities.push((a, b)),
+            _ => {
+                self.derived.records.push(Record::new(head, STORED));
+                return self.derived.tend(state, limit);
+            }
+        }
+        Ok(())
     }
 
     #[inline]

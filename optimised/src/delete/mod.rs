@@ -3,6 +3,7 @@
 //! A deletion only reads (π, I), and hands back the changes to make. So it can be given up at any
 //! point, and its scans of I can be left and taken up again.
 
+mod budget;
 mod check;
 mod closure;
 mod explicit;
@@ -10,6 +11,8 @@ mod gamma;
 mod marks;
 mod proved;
 mod saturate;
+
+pub(crate) use budget::{Budget, GaveUp};
 
 use crate::classes::Classes;
 use crate::index::Record;
@@ -24,9 +27,6 @@ use bfeq_model::{Const, Fact, Phase, Rule};
 use marks::{DISPROVED, DOUBTFUL, Id, Marks, PROPAGATED, PROVED, SEED, Unmarked};
 use std::sync::atomic::Ordering;
 
-/// The deletion has done more work than it was allowed.
-pub(crate) struct GaveUp;
-
 pub(crate) struct Deletion<'a, const LISTEN: bool> {
     /// I, with E already without the deleted facts.
     store: &'a Store,
@@ -35,8 +35,7 @@ pub(crate) struct Deletion<'a, const LISTEN: bool> {
     program: &'a Program,
     options: &'a Options,
     tally: &'a mut Tally<LISTEN>,
-    /// The work that may be done in all.
-    budget: u64,
+    budget: Budget,
     /// The work that shows neither in the derivation count nor in the number of marks.
     extra_work: u64,
 
@@ -65,7 +64,7 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         state: &'a State,
         options: &'a Options,
         tally: &'a mut Tally<LISTEN>,
-        budget: u64,
+        budget: Budget,
         size: usize,
     ) -> Self {
         let capacity = (8 * size).min(1 << 16).max(size);
@@ -120,17 +119,10 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         Ok(self.changes())
     }
 
-    /// Counts the work still to come for D and for the changes too, so as to give up early.
     #[inline]
-    fn check_budget(&self) -> Result<(), GaveUp> {
-        let work = self.tally.count
-            + self.extra_work
-            + (self.marks.len() + 3 * self.doubtful.len()) as u64;
-        if work > self.budget {
-            Err(GaveUp)
-        } else {
-            Ok(())
-        }
+    fn check_budget(&mut self) -> Result<(), GaveUp> {
+        let work = self.tally.count + self.extra_work + self.marks.len() as u64;
+        self.budget.check(work, self.doubtful.len())
     }
 
     fn seed(&mut self, fact: Fact) {

@@ -8,12 +8,18 @@ use super::{Edit, Entry, GROUP, Index, Record};
 use crate::bits::grow;
 use crate::threads::Threads;
 
-const SHARDS: usize = 256;
+const SHARDS: usize = 128;
 
 impl Index {
     /// Applies `records`, in any order and with repeats. Leaves in their place, sorted, the facts
-    /// whose flags changed, with those flags.
-    pub fn edit(&mut self, records: &mut Vec<Record>, edit: Edit, threads: &Threads) {
+    /// whose flags changed, with those flags. Keeping `scratch` for the next batch saves page faults.
+    pub fn edit(
+        &mut self,
+        records: &mut Vec<Record>,
+        edit: Edit,
+        threads: &Threads,
+        scratch: &mut Vec<Record>,
+    ) {
         let Some(last) = records.iter().map(|record| record.bucket()).max() else {
             return;
         };
@@ -36,11 +42,22 @@ impl Index {
 
         let width = (last + 1).div_ceil(SHARDS).next_power_of_two();
         let size = records.len().div_ceil(threads.count());
-        let mut parts: Vec<_> = records
-            .chunks(size)
-            .map(|chunk| (chunk, Part::default()))
+        if scratch.len() < records.len() {
+            scratch.resize(records.len(), Record::default());
+        }
+        let chunks = records.chunks(size).zip(scratch.chunks_mut(size));
+        let mut parts: Vec<_> = chunks
+            .map(|(input, records)| {
+                (
+                    input,
+                    Part {
+                        records,
+                        ends: Vec::new(),
+                    },
+                )
+            })
             .collect();
-        threads.each(&mut parts, |(chunk, part)| *part = Part::new(chunk, width));
+        threads.each(&mut parts, |(input, part)| part.fill(input, width));
         let parts: Vec<Part> = parts.into_iter().map(|(_, part)| part).collect();
 
         let mut room = &mut records[..];
@@ -80,27 +97,26 @@ impl Index {
 }
 
 /// Records grouped by shard.
-#[derive(Default)]
-struct Part {
-    records: Vec<Record>,
+struct Part<'a> {
+    records: &'a mut [Record],
     ends: Vec<usize>,
 }
 
-impl Part {
-    fn new(input: &[Record], width: usize) -> Self {
+impl Part<'_> {
+    fn fill(&mut self, input: &[Record], width: usize) {
         let shift = width.trailing_zeros();
-        let mut ends = vec![0; SHARDS];
+        let shard = |record: &Record| (record.bucket() >> shift) % SHARDS;
+        let mut ends = [0; SHARDS];
         for record in input {
-            ends[record.bucket() >> shift] += 1;
+            ends[shard(record)] += 1;
         }
         counts_to_starts(&mut ends);
-        let mut records = vec![Record::default(); input.len()];
         for record in input {
-            let place = &mut ends[record.bucket() >> shift];
-            records[*place] = *record;
+            let place = &mut ends[shard(record)];
+            self.records[*place] = *record;
             *place += 1;
         }
-        Self { records, ends }
+        self.ends = ends.to_vec();
     }
 
     fn shard(&self, number: usize) -> &[Record] {

@@ -36,7 +36,7 @@ impl Bucket {
                 (&paged.pages[at], &paged.pages[at + 1..])
             }
         };
-        let entries = &page[page.partition_point(|entry| *entry < low)..];
+        let entries = &page[page::count_below(page, low)..];
         Run {
             entries,
             later,
@@ -140,7 +140,7 @@ impl Bucket {
 impl Paged {
     #[inline]
     fn locate(&self, entry: Entry) -> usize {
-        self.floors[1..].partition_point(|floor| *floor <= entry)
+        page::count_below(&self.floors[1..], entry.ceiling())
     }
 
     /// How many of the sorted `items` belong to page `at` or an earlier one.

@@ -32,6 +32,28 @@ pub(super) fn edit(
     }
 }
 
+/// How many of the sorted `entries` are below `target`.
+///
+/// Seven probes at a time wait for memory together, where a binary search waits for each in turn.
+#[inline]
+pub(super) fn count_below(mut entries: &[Entry], target: Entry) -> usize {
+    let mut skipped = 0;
+    while entries.len() >= 16 {
+        let step = entries.len() / 8;
+        let part = (1..8)
+            .map(|k| usize::from(entries[k * step] < target))
+            .sum::<usize>();
+        let end = if part == 7 {
+            entries.len()
+        } else {
+            (part + 1) * step
+        };
+        entries = &entries[part * step..end];
+        skipped += part * step;
+    }
+    skipped + entries.partition_point(|entry| *entry < target)
+}
+
 /// The first position from `from` whose entry is not below `target`.
 #[inline]
 fn seek(page: &[Entry], from: usize, target: Entry, dense: bool) -> usize {
@@ -39,7 +61,7 @@ fn seek(page: &[Entry], from: usize, target: Entry, dense: bool) -> usize {
     from + if dense {
         rest.iter().take_while(|entry| **entry < target).count()
     } else {
-        rest.partition_point(|entry| *entry < target)
+        count_below(rest, target)
     }
 }
 
@@ -81,7 +103,7 @@ fn set(page: &mut Page, batch: &mut [Entry], fresh: u32, changed: &mut impl FnMu
             old -= usize::from(keep);
             absent -= usize::from(!keep);
         } else {
-            let place = page[..old].partition_point(|other| *other < entry);
+            let place = count_below(&page[..old], entry);
             page.copy_within(place..old, place + absent);
             page[place + absent - 1] = entry;
             old = place;

@@ -1,9 +1,11 @@
 //! The program Π and its rewriting π(Π).
 
+mod projection;
 mod role;
 mod rule_set;
 mod triggers;
 
+pub(crate) use projection::Projection;
 pub(crate) use role::{Closure, Role};
 pub(crate) use triggers::Trigger;
 
@@ -37,6 +39,7 @@ pub(crate) struct Program {
 #[derive(Clone)]
 struct Normal {
     role: Role,
+    projection: Option<Projection>,
     originals: SmallVec<[u32; 2]>,
     /// Whether the rule is its own and only original.
     exact: bool,
@@ -47,6 +50,8 @@ struct Normal {
 struct Census {
     /// Those with a body atom that may match `c ≈ c`.
     read_equality: i32,
+    /// Those that are evaluated by a join.
+    join: i32,
     /// The transitive and the symmetric ones, for the predicates that have any.
     closing: HashMap<Const, [i32; 2]>,
 }
@@ -56,6 +61,9 @@ impl Census {
         let reads = |[_, p, _]: &[Term; 3]| matches!(p, Term::Var(_) | Term::Const(Const::SAME_AS));
         if rule.body().iter().any(reads) {
             self.read_equality += change;
+        }
+        if rule.body().len() > 1 && role == Role::Ordinary {
+            self.join += change;
         }
         if let Role::Transitive(p) | Role::Symmetric(p) = role {
             let counts = self.closing.entry(p).or_default();
@@ -86,6 +94,11 @@ impl Program {
     pub fn rule(&self, id: u32) -> (&Rule, Role) {
         let (rule, normal) = &self.normals[id];
         (rule, normal.role)
+    }
+
+    #[inline]
+    pub fn projection(&self, id: u32) -> Option<&Projection> {
+        self.normals[id].1.projection.as_ref()
     }
 
     pub fn is_rule(&self, id: u32) -> bool {
@@ -144,6 +157,10 @@ impl Program {
         self.census.read_equality > 0
     }
 
+    pub fn has_joins(&self) -> bool {
+        self.census.join > 0
+    }
+
     pub fn may_have_closures(&self) -> bool {
         !self.census.closing.is_empty()
     }
@@ -186,6 +203,12 @@ impl Program {
     #[inline]
     pub fn match_body(&self, fact: Fact, store: &Store, found: &mut Vec<Trigger>) {
         self.bodies.find(fact, store, found);
+    }
+
+    /// Makes room for `more` rules.
+    pub fn reserve(&mut self, more: usize) {
+        self.originals.reserve(more);
+        self.normals.reserve(more);
     }
 
     /// Returns whether `rule` is new in Π. A normal rule that is new is appended to `new`.
@@ -250,10 +273,12 @@ impl Program {
             } else {
                 Role::Ordinary
             };
+            let projection = Projection::of(&rule).filter(|_| role == Role::Ordinary);
             let id = self.normals.insert(
                 rule,
                 Normal {
                     role,
+                    projection,
                     originals: SmallVec::new(),
                     exact: false,
                 },

@@ -1,8 +1,9 @@
 //! A set of numbered rules.
 
-use bfeq_model::Rule;
+use crate::key::Key;
+use bfeq_model::{Const, Rule, Term};
 use hashbrown::{DefaultHashBuilder, HashTable};
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::{Index, IndexMut};
 
 /// Distinct rules, each with a value. The numbers of removed rules are used again.
@@ -25,12 +26,30 @@ impl<T> RuleSet<T> {
         }
     }
 
+    fn hash(&self, rule: &Rule) -> u64 {
+        let code = |term| match term {
+            Term::Const(c) => c,
+            Term::Var(var) => Const(!var.0),
+        };
+        let mut hasher = self.hasher.build_hasher();
+        for atom in rule.body().iter().chain([rule.head()]) {
+            Key(atom.map(code)).hash(&mut hasher);
+        }
+        hasher.finish()
+    }
+
+    /// Makes room for `more` rules.
+    pub fn reserve(&mut self, more: usize) {
+        self.slots.reserve(more.saturating_sub(self.free.len()));
+        self.table.reserve(more, |(hash, _)| *hash);
+    }
+
     pub fn get(&self, id: u32) -> Option<&(Rule, T)> {
         self.slots.get(id as usize)?.as_ref()
     }
 
     pub fn find(&self, rule: &Rule) -> Option<u32> {
-        let hash = self.hasher.hash_one(rule);
+        let hash = self.hash(rule);
         let found = self
             .table
             .find(hash, |&(other, id)| other == hash && self[id].0 == *rule);
@@ -43,7 +62,7 @@ impl<T> RuleSet<T> {
             self.slots.push(None);
             self.slots.len() as u32 - 1
         });
-        let hash = self.hasher.hash_one(&rule);
+        let hash = self.hash(&rule);
         self.table
             .insert_unique(hash, (hash, id), |(hash, _)| *hash);
         self.slots[id as usize] = Some((rule, value));
@@ -56,7 +75,7 @@ impl<T> RuleSet<T> {
             .expect("the rule is in the set");
         let entry = self
             .table
-            .find_entry(self.hasher.hash_one(&rule), |(_, other)| *other == id);
+            .find_entry(self.hash(&rule), |(_, other)| *other == id);
         entry.expect("the rule is in the table").remove();
         self.free.push(id);
         (rule, value)

@@ -161,12 +161,13 @@ impl Triggers {
             let Some(group) = self.groups.get(&project(fact, shape.into())) else {
                 continue;
             };
-            found.extend(group.listed.iter().copied());
-            for (number, side) in group
-                .sides
-                .iter()
-                .flat_map(|sides| sides.iter().enumerate())
-            {
+            for trigger in &group.listed {
+                found.push(*trigger);
+            }
+            let Some(sides) = &group.sides else {
+                continue;
+            };
+            for (number, side) in sides.iter().enumerate() {
                 if !side.all.is_empty() {
                     side.find(fact[number & 2], number & 1 == 1, store, found);
                 }
@@ -207,6 +208,7 @@ impl Triggers {
 }
 
 impl Side {
+    #[inline(never)]
     fn find(&self, end: Const, inverse: bool, store: &Store, found: &mut Vec<Trigger>) {
         let edges = store.edges(end, ANY, inverse);
         if edges.size() > 8 * self.all.len() {

@@ -1,11 +1,13 @@
 //! The stored facts I and the explicit facts E.
 
+mod books;
+mod occurrences;
 mod predicates;
 mod scan;
 
 pub(crate) use scan::Scan;
 
-use crate::bits::{Bits, grow, heap_bytes};
+use crate::bits::Bits;
 use crate::classes::Classes;
 use crate::ensure;
 use crate::index::{EXPLICIT, Edit, FRESH, Index, Record, Run, STORED};
@@ -13,7 +15,7 @@ use crate::key::{ANY, reflexive};
 use crate::options::Thresholds;
 use crate::threads::Threads;
 use bfeq_model::{Const, Fact};
-use predicates::Predicates;
+use books::Books;
 
 /// I and E share the subject index. An explicit fact that a merge outdates stays where it is and
 /// only loses its stored flag, so E costs nothing for normal facts and one entry for the others.
@@ -31,22 +33,6 @@ pub(crate) struct Store {
     thresholds: Thresholds,
 }
 
-/// What is counted about the entries of the subject index.
-#[derive(Clone, Default)]
-struct Books {
-    predicates: Predicates,
-    /// The constants `c` with `c ≈ c` in I.
-    live: Bits,
-    live_count: usize,
-    /// How often each constant occurs in E. A count that reaches the maximum stays there.
-    occurrences: Vec<u32>,
-    /// voc(E).
-    in_explicit: Bits,
-    /// |I| without the facts `c ≈ c`.
-    stored: usize,
-    explicit: usize,
-}
-
 /// The facts that one call of [`Store::insert`] put into I.
 #[derive(Default)]
 pub(crate) struct Inserted {
@@ -55,6 +41,7 @@ pub(crate) struct Inserted {
     /// The constants `c` for which `c ≈ c` is new.
     pub live: Vec<Const>,
     by_object: Vec<Record>,
+    scratch: Vec<Record>,
 }
 
 impl Inserted {
@@ -94,7 +81,7 @@ impl Store {
     /// Whether `c` is in voc(E).
     #[inline]
     pub fn in_explicit(&self, c: Const) -> bool {
-        self.books.in_explicit.contains(c)
+        self.books.occurrences.contains(c)
     }
 
     #[inline]
@@ -182,18 +169,15 @@ impl Store {
         threads: &Threads,
         new: &mut Inserted,
     ) {
-        self.by_subject.edit(records, edit, threads);
+        self.by_subject
+            .edit(records, edit, threads, &mut new.scratch);
         new.live.clear();
         threads.both(
             records.len() >= self.thresholds.shard,
             || {
-                mirror(
-                    &mut self.by_object,
-                    records,
-                    edit,
-                    threads,
-                    &mut new.by_object,
-                )
+                invert(records, &mut new.by_object);
+                self.by_object
+                    .edit(&mut new.by_object, edit, threads, &mut new.scratch);
             },
             || self.books.add(records, live, &mut new.live),
         );
@@ -222,17 +206,15 @@ impl Store {
 
     /// Clears the flags of `records`, and leaves in their place those that changed.
     pub fn remove(&mut self, records: &mut Vec<Record>, threads: &Threads) {
-        self.by_subject.edit(records, Edit::Clear, threads);
+        let (mut inverse, mut scratch) = (Vec::new(), Vec::new());
+        self.by_subject
+            .edit(records, Edit::Clear, threads, &mut scratch);
         threads.both(
             records.len() >= self.thresholds.shard,
             || {
-                mirror(
-                    &mut self.by_object,
-                    records,
-                    Edit::Clear,
-                    threads,
-                    &mut Vec::new(),
-                )
+                invert(records, &mut inverse);
+                self.by_object
+                    .edit(&mut inverse, Edit::Clear, threads, &mut scratch);
             },
             || self.books.remove(records, &self.by_subject),
         );
@@ -246,20 +228,10 @@ impl Store {
     }
 
     pub fn heap_bytes(&self) -> usize {
-        let Books {
-            predicates,
-            live,
-            occurrences,
-            in_explicit,
-            ..
-        } = &self.books;
-        let indexes =
-            self.by_subject.heap_bytes() + self.by_object.heap_bytes() + predicates.heap_bytes();
-        indexes
-            + live.heap_bytes()
-            + in_explicit.heap_bytes()
+        self.by_subject.heap_bytes()
+            + self.by_object.heap_bytes()
+            + self.books.heap_bytes()
             + self.fresh.heap_bytes()
-            + heap_bytes(occurrences)
     }
 
     pub fn validate(&self) -> Result<(), String> {
@@ -274,115 +246,28 @@ impl Store {
             self.fresh.iter().next().is_none(),
             "c ≈ c is fresh between updates"
         );
-        let stored = records.iter().filter(|record| record.has(STORED));
+        let mut inverse = Vec::new();
+        invert(&records, &mut inverse);
         ensure!(
-            stored
-                .clone()
+            inverse
+                .iter()
                 .all(|record| record.predicate != Const::SAME_AS),
             "an equality is stored as an entry"
         );
-        let mut inverse: Vec<_> = stored
-            .map(|record| record.inverse().without(EXPLICIT))
-            .collect();
+
         inverse.sort_unstable();
         ensure!(
             self.by_object.records().eq(inverse),
             "the subject and object indexes differ"
         );
-
-        let (ours, mut recount) = (&self.books, Books::default());
-        recount.add(&records, &self.live().collect::<Vec<_>>(), &mut Vec::new());
-        ensure!(
-            ours.predicates.same_as(&recount.predicates),
-            "the predicate index is wrong"
-        );
-        ensure!(
-            ours.live_count == recount.live_count,
-            "c ≈ c is missing or miscounted"
-        );
-        ensure!(
-            (ours.stored, ours.explicit) == (recount.stored, recount.explicit),
-            "the fact counts are wrong"
-        );
-        ensure!(
-            ours.in_explicit.iter().eq(recount.in_explicit.iter()),
-            "voc(E) is wrong"
-        );
-        grow(&mut recount.occurrences, ours.occurrences.len());
-        ensure!(
-            ours.occurrences == recount.occurrences,
-            "the occurrence counts are wrong"
-        );
-        Ok(())
+        self.books.validate(&records)
     }
 }
 
-/// Repeats in the object index what changed about I in the subject index.
-fn mirror(
-    index: &mut Index,
-    changed: &[Record],
-    edit: Edit,
-    threads: &Threads,
-    out: &mut Vec<Record>,
-) {
+/// What the object index must repeat of the changes to the subject index.
+fn invert(changed: &[Record], out: &mut Vec<Record>) {
     out.clear();
     out.reserve(changed.len());
     let stored = changed.iter().filter(|record| record.has(STORED));
     out.extend(stored.map(|record| record.inverse().without(EXPLICIT)));
-    index.edit(out, edit, threads);
-}
-
-impl Books {
-    fn add(&mut self, changed: &[Record], live: &[Const], new_live: &mut Vec<Const>) {
-        let mut enliven = |c: Const| {
-            if self.live.insert(c) {
-                new_live.push(c);
-            }
-        };
-        live.iter().copied().for_each(&mut enliven);
-        for record in changed {
-            if record.has(STORED) {
-                self.stored += 1;
-                record.fact().into_iter().for_each(&mut enliven);
-            }
-            if record.predicate != Const::SAME_AS {
-                self.predicates
-                    .add(record.predicate, record.bucket(), record.has(STORED));
-            }
-            if record.has(EXPLICIT) {
-                self.explicit += 1;
-                for c in record.fact() {
-                    grow(&mut self.occurrences, c.index() + 1);
-                    self.in_explicit.insert(c);
-                    self.occurrences[c.index()] = self.occurrences[c.index()].saturating_add(1);
-                }
-            }
-        }
-        if !new_live.is_empty() && self.live.insert(Const::SAME_AS) {
-            new_live.push(Const::SAME_AS);
-        }
-        self.live_count += new_live.len();
-    }
-
-    fn remove(&mut self, changed: &[Record], index: &Index) {
-        for record in changed {
-            let (predicate, bucket) = (record.predicate, record.bucket());
-            self.stored -= usize::from(record.has(STORED));
-            if predicate != Const::SAME_AS {
-                let vacated = !index.has_predicate(bucket, predicate);
-                self.predicates
-                    .remove(predicate, bucket, record.has(STORED), vacated);
-            }
-            if record.has(EXPLICIT) {
-                self.explicit -= 1;
-                for c in record.fact() {
-                    let count = &mut self.occurrences[c.index()];
-                    *count -= u32::from(*count != u32::MAX);
-                    if *count == 0 {
-                        self.in_explicit.remove(c);
-                    }
-                }
-            }
-        }
-    }
 }

@@ -1,5 +1,6 @@
 //! Where each predicate is used.
 
+use crate::index::{Index, Record, STORED};
 use bfeq_model::Const;
 use hashbrown::HashMap;
 use std::collections::BTreeMap;
@@ -16,8 +17,6 @@ struct Uses {
     stored: usize,
     /// Bit `b % 64` of word `b / 64` stands for bucket `b`. No word is zero.
     buckets: BTreeMap<u32, u64>,
-    /// A bucket that is known to be listed: batches come sorted by bucket.
-    latest: Option<usize>,
 }
 
 impl Predicates {
@@ -40,32 +39,58 @@ impl Predicates {
         })
     }
 
-    #[inline]
-    pub fn add(&mut self, predicate: Const, bucket: usize, stored: bool) {
-        let uses = self.0.entry(predicate).or_default();
-        uses.stored += usize::from(stored);
-        if uses.latest.replace(bucket) != Some(bucket) {
-            *uses.buckets.entry(bucket as u32 / 64).or_default() |= 1 << (bucket % 64);
-        }
+    /// Enters the sorted records whose flags were set.
+    pub fn add(&mut self, changed: &[Record]) {
+        summarise(
+            changed,
+            |Summary {
+                 predicate,
+                 word,
+                 buckets,
+                 stored,
+             }| {
+                let uses = self.0.entry(predicate).or_default();
+                uses.stored += stored;
+                *uses.buckets.entry(word).or_default() |= buckets;
+            },
+        );
     }
 
-    /// Notes that an entry lost a flag; `vacated` if the bucket has no entry with `predicate` left.
-    pub fn remove(&mut self, predicate: Const, bucket: usize, stored: bool, vacated: bool) {
-        let Some(uses) = self.0.get_mut(&predicate) else {
-            return;
-        };
-        uses.stored -= usize::from(stored);
-        let at = bucket as u32 / 64;
-        if vacated && let Some(word) = uses.buckets.get_mut(&at) {
-            uses.latest = None;
-            *word &= !(1 << (bucket % 64));
-            if *word == 0 {
-                uses.buckets.remove(&at);
-            }
-        }
-        if uses.stored == 0 && uses.buckets.is_empty() {
-            self.0.remove(&predicate);
-        }
+    /// Enters the sorted records whose flags were cleared in `index`.
+    pub fn remove(&mut self, changed: &[Record], index: &Index) {
+        summarise(
+            changed,
+            |Summary {
+                 predicate,
+                 word,
+                 mut buckets,
+                 stored,
+             }| {
+                let mut vacated = 0;
+                while buckets != 0 {
+                    let bit = buckets.trailing_zeros();
+                    buckets &= buckets - 1;
+                    vacated |=
+                        u64::from(!index.has_predicate((word * 64 + bit) as usize, predicate))
+                            << bit;
+                }
+                let Some(uses) = self.0.get_mut(&predicate) else {
+                    return;
+                };
+                uses.stored -= stored;
+                if vacated != 0
+                    && let Some(listed) = uses.buckets.get_mut(&word)
+                {
+                    *listed &= !vacated;
+                    if *listed == 0 {
+                        uses.buckets.remove(&word);
+                    }
+                }
+                if uses.stored == 0 && uses.buckets.is_empty() {
+                    self.0.remove(&predicate);
+                }
+            },
+        );
     }
 
     pub fn same_as(&self, other: &Self) -> bool {
@@ -83,4 +108,51 @@ impl Predicates {
         let words: usize = self.0.values().map(|uses| uses.buckets.len().max(6)).sum();
         self.0.allocation_size() + words * 2 * (size_of::<u32>() + size_of::<u64>())
     }
+}
+
+/// Some records with one predicate, in the buckets of one word.
+#[derive(Clone, Copy)]
+struct Summary {
+    predicate: Const,
+    word: u32,
+    buckets: u64,
+    stored: usize,
+}
+
+/// Sums up neighbouring records in a small cache, so that the maps are seldom visited.
+fn summarise(records: &[Record], mut enter: impl FnMut(Summary)) {
+    const SLOTS: u32 = 32;
+    let empty = Summary {
+        predicate: Const::SAME_AS,
+        word: 0,
+        buckets: 0,
+        stored: 0,
+    };
+    let mut cache = [empty; SLOTS as usize];
+    for record in records
+        .iter()
+        .filter(|record| record.predicate != Const::SAME_AS)
+    {
+        let (predicate, word) = (record.predicate, record.bucket() as u32 / 64);
+        let slot = &mut cache[(predicate.0 % SLOTS) as usize];
+        if (slot.predicate, slot.word) != (predicate, word) {
+            let full = std::mem::replace(
+                slot,
+                Summary {
+                    predicate,
+                    word,
+                    ..empty
+                },
+            );
+            if full.buckets != 0 {
+                enter(full);
+            }
+        }
+        slot.buckets |= 1 << (record.bucket() % 64);
+        slot.stored += usize::from(record.has(STORED));
+    }
+    cache
+        .into_iter()
+        .filter(|slot| slot.buckets != 0)
+        .for_each(enter);
 }

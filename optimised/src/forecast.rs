@@ -1,0 +1,63 @@
+//! What a recomputation would cost.
+
+use crate::delete::Budget;
+use crate::state::State;
+use std::time::Duration;
+
+/// The share of a recomputation's time after which a deletion is given up.
+const GIVE_UP_AT: f64 = 0.25;
+
+/// The least materialisation whose time says something about the next one.
+const TELLING: f64 = 50_000.0;
+
+/// A recomputation is taken to cost one unit for each explicit fact, stored fact and derivation.
+#[derive(Clone)]
+pub(crate) struct Forecast {
+    derivations: f64,
+    seconds_per_unit: f64,
+}
+
+impl Default for Forecast {
+    fn default() -> Self {
+        Self {
+            derivations: 0.0,
+            seconds_per_unit: 100e-9,
+        }
+    }
+}
+
+impl Forecast {
+    fn units(&self, state: &State) -> f64 {
+        (state.store.explicit_len() + state.store.len()) as f64 + self.derivations
+    }
+
+    pub fn materialised(&mut self, state: &State, derivations: u64, time: Duration) {
+        self.derivations = derivations as f64;
+        if self.units(state) >= TELLING {
+            self.seconds_per_unit = time.as_secs_f64() / self.units(state);
+        }
+    }
+
+    pub fn added(&mut self, derivations: u64) {
+        self.derivations += derivations as f64;
+    }
+
+    /// I went from `before` facts to `after`.
+    pub fn deleted(&mut self, before: usize, after: usize) {
+        self.derivations *= (after as f64 / before.max(1) as f64).min(1.0);
+    }
+
+    pub fn budget(&self, state: &State) -> Budget {
+        let time = |units: f64| Duration::from_secs_f64(units * self.seconds_per_unit);
+        let share = if state.thresholds.timed {
+            GIVE_UP_AT
+        } else {
+            0.0
+        };
+        Budget::new(
+            state.thresholds.patience,
+            time(share * self.units(state)),
+            time(3.0),
+        )
+    }
+}

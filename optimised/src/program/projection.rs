@@ -1,0 +1,36 @@
+//! The commonest rules need no join, and no substitution either.
+
+use crate::key::ANY;
+use bfeq_model::{Const, Fact, Rule, Term};
+
+/// A rule whose only body atom repeats no variable, so that its constants alone decide a match.
+#[derive(Clone)]
+pub(crate) struct Projection {
+    /// For each position of the head: a position of the body atom, or 3 for a constant.
+    sources: [u8; 3],
+    constants: [Const; 3],
+}
+
+impl Projection {
+    pub(super) fn of(rule: &Rule) -> Option<Self> {
+        let [atom] = rule.body() else {
+            return None;
+        };
+        let variables = atom
+            .iter()
+            .filter(|term| matches!(term, Term::Var(_)))
+            .count();
+        let source = |term: Term| atom.iter().position(|other| *other == term).unwrap_or(3) as u8;
+        let constant = |term: Term| if let Term::Const(c) = term { c } else { ANY };
+        (variables == rule.variables()).then(|| Self {
+            sources: rule.head().map(source),
+            constants: rule.head().map(constant),
+        })
+    }
+
+    /// The head, for a fact that matches the body.
+    #[inline]
+    pub fn apply(&self, [s, p, o]: Fact) -> Fact {
+        std::array::from_fn(|i| [s, p, o, self.constants[i]][usize::from(self.sources[i] & 3)])
+    }
+}
