@@ -158,7 +158,8 @@ impl<C> Join<C> {
             }
         };
         let (mut best, mut place) = (open(source, depth), depth);
-        if depth + 1 < self.atoms.len() {
+        // An atom with nothing left to bind has at most one match.
+        if depth + 1 < self.atoms.len() && best.probe.contains(&ANY) {
             let mut least = source.size(&best.cursor);
             for at in depth + 1..self.atoms.len() {
                 if least <= 1 {

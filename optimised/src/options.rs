@@ -61,6 +61,8 @@ pub(crate) struct Thresholds {
     pub pile: usize,
     /// The equalities that a worker may derive before it asks for them to be merged.
     pub burst: usize,
+    /// How many more it may derive for each fact that it has fired.
+    pub burst_per_fact: usize,
     /// The rules with the same atom that are simply all tried.
     pub group: usize,
     /// The index look-ups that finding a fact's explicit originals may take unaccounted.
@@ -80,6 +82,7 @@ impl Thresholds {
                 block: 2,
                 pile: 3,
                 burst: 1,
+                burst_per_fact: 0,
                 group: 0,
                 probes: 1,
                 patience: 40,
@@ -92,6 +95,7 @@ impl Thresholds {
                 block: 4096,
                 pile: 1 << 22,
                 burst: 1024,
+                burst_per_fact: 4,
                 group: 3,
                 probes: 8,
                 patience: 4096,

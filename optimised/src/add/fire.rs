@@ -47,7 +47,7 @@ impl Round<'_> {
             if worker.equalities.len() >= burst {
                 break;
             }
-            burst += self.state.thresholds.burst / 256;
+            burst += self.state.thresholds.burst_per_fact;
         }
         Ok(())
     }

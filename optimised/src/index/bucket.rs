@@ -230,7 +230,12 @@ impl Run<'_> {
     /// The entries left: exact within two pages, rough beyond, and zero only if there are none.
     #[inline]
     pub fn size(&self) -> usize {
-        let within = |entries: &[Entry]| entries.partition_point(|entry| *entry <= self.high);
+        let within = |entries: &[Entry]| {
+            // Most runs are short.
+            let near = entries.get(..4).filter(|near| near[3] > self.high);
+            near.unwrap_or(entries)
+                .partition_point(|entry| *entry <= self.high)
+        };
         let here = within(self.entries);
         if here < self.entries.len() {
             return here;
