@@ -5,8 +5,9 @@ git ls-files -z '*.py' | xargs -0 ruff check --no-cache
 git ls-files -z '*.py' ':!:tests/' ':!:*/tests/*' |
   xargs -0 mypy --strict --allow-untyped-calls --ignore-missing-imports --cache-dir target/mypy
 
-cargo build --locked --quiet --bin bfeq
-check() { cargo run --locked --quiet --bin bfeq -- check --timeout 120 --save target/failures "$@"; }
+# The tests have built the command already, and `cargo build` would do so again with other features.
+cargo test --locked --quiet --no-run
+check() { "${CARGO_TARGET_DIR:-target}/debug/bfeq" check --timeout 120 --save target/failures "$@"; }
 check --exact --random 300 -- python examples/adapters/clingo_adapter.py
 check --exact --only rule-change/ -- python examples/adapters/nemo_adapter.py
 check --exact --profile owl-rl --only owl/ -- python examples/adapters/owlrl_adapter.py
