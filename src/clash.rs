@@ -1,14 +1,15 @@
 //! Contradictions among the facts, and what in an ontology has no effect.
 
-use crate::Reasoner;
+use crate::{Error, Reasoner};
 use bfeq_formats::owl;
 use bfeq_model::Fact;
 use oxrdf::TermRef;
+use std::collections::HashSet;
 use std::fmt;
 
 /// Facts that hold and cannot all be true. A clash does not stop reasoning.
 ///
-/// It is displayed as a heading and its facts.
+/// It is displayed as a heading, its facts and their [`causes`](Self::causes).
 pub struct Clash<'a> {
     reasoner: &'a Reasoner,
     clash: owl::Clash,
@@ -31,7 +32,9 @@ impl Reasoner {
     ///      owl:disjointWith[:Cat, :Dog] .  rdfs:domain[:barksAt, :Dog] .
     ///      :Cat[:tom] .  :barksAt[:tom, :ann] .",
     /// )?;
-    /// assert_eq!(reasoner.clashes()[0].rule(), "cax-dw");
+    /// let clash = &reasoner.clashes()[0];
+    /// assert_eq!(clash.rule(), "cax-dw");
+    /// assert_eq!((clash.facts().count(), clash.causes()?.len()), (3, 4));
     ///
     /// reasoner.delete_rules(":barksAt[:tom, :ann] .")?;
     /// assert_eq!(reasoner.counts().clashes, 0);
@@ -73,6 +76,24 @@ impl<'a> Clash<'a> {
         (self.clash.facts().iter()).map(|fact| fact.map(|constant| dictionary.term(constant)))
     }
 
+    /// Explicit facts from which the clash follows, found as [`Reasoner::explain`] finds them.
+    /// Deleting any one clears the clash, unless it also follows in another way. The facts
+    /// that make up the list of an axiom such as `owl:AllDisjointClasses` are left out.
+    pub fn causes(&self) -> Result<Vec<[TermRef<'a>; 3]>, Error> {
+        let mut causes = Vec::new();
+        for (&fact, terms) in self.clash.facts().iter().zip(self.facts()) {
+            if self.reasoner.is_given(fact) {
+                causes.push(terms);
+            } else {
+                let explanation = self.reasoner.explain(terms.map(TermRef::into_owned))?;
+                causes.extend(explanation.explicit_facts());
+            }
+        }
+        let mut seen = HashSet::new();
+        causes.retain(|&fact| seen.insert(fact));
+        Ok(causes)
+    }
+
     fn write_fact(&self, f: &mut fmt::Formatter<'_>, fact: [TermRef<'_>; 3]) -> fmt::Result {
         let [s, p, o] = fact.map(|term| self.reasoner.prefixes.abbreviate(term));
         write!(f, "\n    {s} {p} {o} .")
@@ -82,7 +103,17 @@ impl<'a> Clash<'a> {
 impl fmt::Display for Clash<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} ({})", self.description(), self.rule())?;
-        self.facts().try_for_each(|fact| self.write_fact(f, fact))
+        self.facts().try_for_each(|fact| self.write_fact(f, fact))?;
+        let mut causes = match self.causes() {
+            Ok(causes) => causes,
+            Err(error) => return write!(f, "\n  no cause was found: {error}"),
+        };
+        let shown: HashSet<_> = self.facts().collect();
+        causes.retain(|fact| !shown.contains(fact));
+        if !causes.is_empty() {
+            f.write_str("\n  because of")?;
+        }
+        causes.iter().try_for_each(|&fact| self.write_fact(f, fact))
     }
 }
 

@@ -77,7 +77,14 @@ impl Reasoner {
     /// Gives the engine an update of the user's facts and rules. Every change passes here, undoing
     /// included. On an error the engine must be as it was.
     fn run(&mut self, update: &Update) -> Result<Outcome, EngineError> {
-        (self.semantics).update(&mut *self.engine, &self.dictionary, update)
+        let (engine, dictionary) = (&mut *self.engine, &self.dictionary);
+        let outcome = self.semantics.attempt(engine, dictionary, update);
+        outcome.map_err(|refusal| {
+            engine.set_max_facts(None);
+            let error = self.semantics.recover(engine, dictionary, refusal);
+            engine.set_max_facts(self.options.max_facts);
+            error
+        })
     }
 
     /// Applies `edit` and keeps the books: rules, histories, the transaction and unused terms.

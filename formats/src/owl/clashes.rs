@@ -81,7 +81,8 @@ impl Clashes {
             classes
         } else {
             *self = Self::default();
-            state.literal_classes()
+            let matters = |&literal: &Const| datatypes || state.engine.class_size(literal) > 1;
+            state.representatives(state.all_literals().filter(matters))
         };
         if let Some(constraints) = constraints {
             self.violations.constrain(state.engine, constraints);
@@ -146,6 +147,9 @@ impl Clashes {
 
     /// All clashes in the user's terms, in an order that depends on nothing else.
     pub fn list(&self, state: State) -> Vec<Clash> {
+        let mut words: Vec<_> = state.v.all.iter().copied().collect();
+        words.retain(|&word| state.engine.class_size(word) > 1);
+        words.sort_by(|&a, &b| state.dictionary.compare(a, b));
         let mut clashes = Vec::with_capacity(self.len());
         for (constraint, matched) in self.violations.iter() {
             let mut matched: Vec<_> = matched.iter().map(|&fact| as_given(state, fact)).collect();
@@ -156,7 +160,7 @@ impl Clashes {
                 .map(|&fact| as_given(state, fact));
             clashes.push(Clash {
                 rule: constraint.name,
-                facts: with_equalities(state, premises.chain(matched).collect()),
+                facts: with_equalities(state, &words, premises.chain(matched).collect()),
             });
         }
         for (_, clash) in &self.of_literals {
@@ -203,13 +207,19 @@ fn as_given(state: State, fact: Fact) -> Fact {
     (given.min_by(|a, b| compare(state, a, b))).unwrap_or_else(|| fact.map(|c| state.least(c)))
 }
 
-/// `facts`, each once, and the equalities between their terms.
-fn with_equalities(state: State, mut facts: Vec<Fact>) -> Vec<Fact> {
-    let mut first = HashMap::new();
+/// `facts`, each once, and the equalities of their terms with each other and with `words` of the
+/// vocabulary.
+fn with_equalities(state: State, words: &[Const], mut facts: Vec<Fact>) -> Vec<Fact> {
+    let mut first: HashMap<_, _> = words.iter().map(|&word| (state.pi(word), word)).collect();
     for term in facts.concat() {
         let other = *first.entry(state.pi(term)).or_insert(term);
         if other != term {
-            facts.push([other, Const::SAME_AS, term]);
+            let (forth, back) = ([other, Const::SAME_AS, term], [term, Const::SAME_AS, other]);
+            facts.push(if state.engine.is_explicit(back) {
+                back
+            } else {
+                forth
+            });
         }
     }
     let mut seen = HashSet::new();

@@ -37,8 +37,8 @@ pub(super) struct Compiler {
     recompiled: bool,
     /// Whether a guard may have failed since the guarded rules were last pruned.
     unpruned: bool,
-    /// The constraints, if they were read again since they were last taken.
-    pub constraints: Option<Vec<Constraint>>,
+    /// The constraints, if they were read again since the last commit.
+    constraints: Option<Vec<Constraint>>,
 }
 
 impl Compiler {
@@ -171,7 +171,8 @@ impl Compiler {
         let tested: HashSet<Term> = conditions.iter().map(|atom| atom[2]).collect();
         self.asked = datatypes_where(state, |datatype| {
             let above = state.objects(datatype, v.sub_class_of);
-            tested.contains(&Term::Const(pi(datatype))) || above.iter().any(|&c| c != pi(datatype))
+            let is_trivial = |&c: &Const| c == pi(datatype) || c == pi(v.thing);
+            tested.contains(&Term::Const(pi(datatype))) || !above.iter().all(is_trivial)
         });
         self.watch(state);
         self.constraints = Some(constraints);
@@ -190,9 +191,11 @@ impl Compiler {
         }
     }
 
-    pub fn commit(&mut self) {
+    /// Ends an update, and gives the constraints if they may have changed.
+    pub fn commit(&mut self) -> Option<Vec<Constraint>> {
         self.program.commit();
         self.log = Vec::new();
+        self.constraints.take()
     }
 
     /// Goes back to the rules and the explicit schema of the last commit.

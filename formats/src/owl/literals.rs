@@ -75,7 +75,7 @@ impl Literals {
     ) {
         let mut classes = journal.map_or_else(Vec::new, |journal| state.touched(journal));
         if state.usable(journal).is_none() || asked & !self.asked != 0 {
-            classes.extend(state.literal_classes());
+            classes.extend(state.all_literals());
         }
         if self.asked & !asked != 0 {
             self.suspects.extend(self.rules.keys());

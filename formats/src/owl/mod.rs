@@ -49,6 +49,14 @@ pub struct Semantics {
     seed_given: bool,
 }
 
+/// An update that the engine refused, perhaps after part of it. See [`Semantics::recover`].
+#[derive(Debug)]
+pub struct Refusal {
+    error: EngineError,
+    /// The change of facts that takes back the part that was applied, if any was.
+    inverse: Option<Box<Update>>,
+}
+
 impl Semantics {
     /// Derives nothing, and finds instances of `owl:Nothing`, equal literals of different values
     /// and `owl:differentFrom` inside a class.
@@ -70,7 +78,8 @@ impl Semantics {
     }
 
     /// As [`Materialisation::update`]. The outcome covers all the updates of the engine that this
-    /// takes, and an error in any of them undoes the others.
+    /// takes, and an error in any of them undoes the others. For an engine with a limit on facts,
+    /// use [`attempt`](Self::attempt).
     ///
     /// The terms of deleted facts and rules must stay in the dictionary until this returns.
     pub fn update(
@@ -79,14 +88,23 @@ impl Semantics {
         dictionary: &Dictionary,
         update: &Update,
     ) -> Result<Outcome, EngineError> {
+        let outcome = self.attempt(engine, dictionary, update);
+        outcome.map_err(|refusal| self.recover(engine, dictionary, refusal))
+    }
+
+    /// As [`update`](Self::update), but after an error the caller must [`recover`](Self::recover)
+    /// before anything else.
+    pub fn attempt(
+        &mut self,
+        engine: &mut dyn Materialisation,
+        dictionary: &Dictionary,
+        update: &Update,
+    ) -> Result<Outcome, Refusal> {
         let v = &self.v;
+        let refuse = |error, inverse| Refusal { error, inverse };
         let Some(compiler) = &mut self.compiler else {
-            let outcome = engine.update(update)?;
-            let state = State {
-                engine,
-                dictionary,
-                v,
-            };
+            let outcome = engine.update(update).map_err(|error| refuse(error, None))?;
+            let state = State::new(engine, dictionary, v);
             let journal = state.usable(outcome.journal.as_ref());
             let constraints = journal.is_none().then(|| constraints::basic(state));
             self.clashes.follow(state, journal, constraints, false);
@@ -98,72 +116,83 @@ impl Semantics {
             update.add.contains(&seed) || self.seed_given && !update.delete.contains(&seed);
         let mut update = update.clone();
         update.delete.retain(|&fact| fact != seed);
-        let is_first = !engine.is_explicit(seed);
         let mut were_explicit = Vec::new();
-        if is_first {
+        if !compiler.is_started() {
             update.add.push(seed);
         } else {
             let facts = update.delete.iter().chain(&update.add);
             were_explicit.extend(facts.filter(|&&fact| engine.is_explicit(fact)));
         }
 
-        compiler.prepare(
-            State {
-                engine,
-                dictionary,
-                v,
-            },
-            &mut update,
-        );
+        compiler.prepare(State::new(engine, dictionary, v), &mut update);
         let update = Update {
             delete: update.delete,
             add: update.add,
             ..compiler.program.changes()
         };
-        let mut outcome = match engine.update(&update) {
-            Ok(outcome) => outcome,
-            Err(error) => {
-                compiler.undo(v);
-                compiler.program.sent();
-                return Err(error);
-            }
-        };
-        let result = settle(compiler, engine, dictionary, v, &mut outcome);
-        if result.is_ok() {
-            self.seed_given = seed_given;
-        } else {
-            compiler.undo(v);
-            engine.update(&Update {
+        let mut outcome = engine
+            .update(&update)
+            .map_err(|error| refuse(error, None))?;
+        settle(compiler, engine, dictionary, v, &mut outcome).map_err(|error| {
+            let inverse = Update {
                 delete: update.add,
                 add: were_explicit,
-                ..compiler.program.changes()
-            })?;
-            if is_first {
-                **compiler = Compiler::default();
-                return result.map(|()| outcome);
-            }
-            // The engine may have picked other representatives, so all is read again.
-            compiler.literals = Literals::new(
-                State {
-                    engine,
-                    dictionary,
-                    v,
-                },
-                &compiler.program,
-            );
-            outcome = Outcome::default();
-            settle(compiler, engine, dictionary, v, &mut outcome)?;
-        }
-        compiler.commit();
-        let state = State {
-            engine,
-            dictionary,
-            v,
-        };
-        let constraints = compiler.constraints.take();
+                ..Update::default()
+            };
+            refuse(error, Some(Box::new(inverse)))
+        })?;
+        self.seed_given = seed_given;
+        let (state, constraints) = (State::new(engine, dictionary, v), compiler.commit());
         self.clashes
             .follow(state, outcome.journal.as_ref(), constraints, true);
-        result.map(|()| outcome)
+        Ok(outcome)
+    }
+
+    /// Takes back what a refused update did, and gives the reason for the refusal.
+    ///
+    /// Lift the engine's limit on facts for this call: on the way back to a state, an engine may
+    /// store more than that state has.
+    pub fn recover(
+        &mut self,
+        engine: &mut dyn Materialisation,
+        dictionary: &Dictionary,
+        refusal: Refusal,
+    ) -> EngineError {
+        match self.undo(engine, dictionary, refusal.inverse) {
+            Ok(()) => refusal.error,
+            Err(error) => EngineError::Failed(format!("an update could not be undone: {error}")),
+        }
+    }
+
+    fn undo(
+        &mut self,
+        engine: &mut dyn Materialisation,
+        dictionary: &Dictionary,
+        inverse: Option<Box<Update>>,
+    ) -> Result<(), EngineError> {
+        let (v, Some(compiler)) = (&self.v, &mut self.compiler) else {
+            return Ok(());
+        };
+        compiler.undo(v);
+        let Some(inverse) = inverse else {
+            compiler.program.sent();
+            return Ok(());
+        };
+        engine.update(&Update {
+            delete: inverse.delete,
+            add: inverse.add,
+            ..compiler.program.changes()
+        })?;
+        if !compiler.is_started() {
+            **compiler = Compiler::default();
+            return Ok(());
+        }
+        // The engine may have picked other representatives, so all is read again.
+        compiler.literals = Literals::new(State::new(engine, dictionary, v), &compiler.program);
+        settle(compiler, engine, dictionary, v, &mut Outcome::default())?;
+        let (state, constraints) = (State::new(engine, dictionary, v), compiler.commit());
+        self.clashes.follow(state, None, constraints, true);
+        Ok(())
     }
 
     /// The fact that the engine has as explicit although the caller did not give it, if any. It is
@@ -188,11 +217,7 @@ impl Semantics {
     /// The contradictions in the engine's facts, ordered by rule and terms.
     pub fn clashes(&self, engine: &dyn Materialisation, dictionary: &Dictionary) -> Vec<Clash> {
         let v = &self.v;
-        self.clashes.list(State {
-            engine,
-            dictionary,
-            v,
-        })
+        self.clashes.list(State::new(engine, dictionary, v))
     }
 
     /// A sentence for each kind of thing in the ontology that does not have its full effect.
@@ -201,11 +226,7 @@ impl Semantics {
             return Vec::new();
         };
         let v = &self.v;
-        let state = State {
-            engine,
-            dictionary,
-            v,
-        };
+        let state = State::new(engine, dictionary, v);
         let crowded = compiler.literals.is_crowded().then(|| {
             format!(
                 "more than {MAX_NAMED} literals are equal to IRIs or blank nodes, \
@@ -233,11 +254,7 @@ fn settle(
 ) -> Result<(), EngineError> {
     compiler.program.sent();
     let mut rules = compiler.follow(
-        State {
-            engine,
-            dictionary,
-            v,
-        },
+        State::new(engine, dictionary, v),
         outcome.journal.as_ref(),
         true,
     );
@@ -245,11 +262,7 @@ fn settle(
         let next = engine.update(&rules)?;
         compiler.program.sent();
         rules = compiler.follow(
-            State {
-                engine,
-                dictionary,
-                v,
-            },
+            State::new(engine, dictionary, v),
             next.journal.as_ref(),
             false,
         );

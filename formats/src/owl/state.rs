@@ -15,6 +15,18 @@ pub(super) struct State<'a> {
 }
 
 impl<'a> State<'a> {
+    pub fn new(
+        engine: &'a dyn Materialisation,
+        dictionary: &'a Dictionary,
+        v: &'a Vocabulary,
+    ) -> Self {
+        Self {
+            engine,
+            dictionary,
+            v,
+        }
+    }
+
     pub fn pi(self, constant: Const) -> Const {
         self.engine.representative(constant)
     }
@@ -74,10 +86,9 @@ impl<'a> State<'a> {
         journal.filter(|journal| !journal.moved.iter().any(|(c, _)| self.v.all.contains(c)))
     }
 
-    /// The representatives of all classes with a literal, whether or not a fact mentions it.
-    pub fn literal_classes(self) -> Vec<Const> {
-        let literals = self.dictionary.constants().filter(|&c| self.is_literal(c));
-        self.representatives(literals)
+    /// Every literal in the dictionary, whether or not a fact mentions it.
+    pub fn all_literals(self) -> impl Iterator<Item = Const> + use<'a> {
+        (self.dictionary.constants()).filter(move |&c| self.is_literal(c))
     }
 
     /// The constants whose class may have changed in what is known of its literals: its members,
