@@ -2,4 +2,5 @@
 debian chromium
 debian curl
 pypi pyoxigraph==0.5.13 rdflib==7.6.0
+pypi owlrl==7.6.2 rdflib==7.6.0
 cargo test --tests -- --ignored

@@ -6,6 +6,7 @@ mod explain;
 #[cfg(feature = "server")]
 mod http;
 mod library;
+mod owl;
 mod query;
 mod real_data;
 mod reason;
