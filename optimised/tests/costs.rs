@@ -1,0 +1,254 @@
+//! The inputs on which the printed algorithm is slow. Work is measured in derivations, not in time,
+//! and the expected sizes are worked out by counting.
+
+use bfeq_model::{
+    Atom, Const, EngineError, Fact, Materialisation, Outcome, Rule, Term, Update, Var,
+};
+use bfeq_optimised::{Optimised, Options, Strategy};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+const SAME: Const = Const::SAME_AS;
+const KEY: Const = Const(1);
+const P: Const = Const(2);
+const Q: Const = Const(3);
+const VALUE: Const = Const(4);
+
+fn node(number: u32) -> Const {
+    Const(10 + number)
+}
+
+fn atom(s: u32, p: Const, o: u32) -> Atom {
+    [Term::Var(Var(s)), Term::Const(p), Term::Var(Var(o))]
+}
+
+fn key_rule() -> Rule {
+    Rule::new(atom(0, SAME, 1), vec![atom(0, KEY, 2), atom(1, KEY, 2)]).unwrap()
+}
+
+fn transitivity() -> Rule {
+    Rule::new(atom(0, P, 2), vec![atom(0, P, 1), atom(1, P, 2)]).unwrap()
+}
+
+fn implication(head: Atom, body: Atom) -> Rule {
+    Rule::new(head, vec![body]).unwrap()
+}
+
+fn path(nodes: u32, predicate: Const) -> Vec<Fact> {
+    (1..nodes)
+        .map(|n| [node(n - 1), predicate, node(n)])
+        .collect()
+}
+
+fn materialise_with(options: Options, add_rules: Vec<Rule>, add: Vec<Fact>) -> (Optimised, u64) {
+    let mut engine = Optimised::new(options);
+    let outcome = engine.update(&Update {
+        add_rules,
+        add,
+        ..Update::default()
+    });
+    (engine, outcome.unwrap().derivations)
+}
+
+fn materialise(rules: Vec<Rule>, facts: Vec<Fact>) -> (Optimised, u64) {
+    let mut options = Options::default();
+    options.strategy = Strategy::Incremental;
+    materialise_with(options, rules, facts)
+}
+
+fn change(engine: &mut Optimised, delete: &[Fact], add: &[Fact]) -> Outcome {
+    let update = Update {
+        delete: delete.to_vec(),
+        add: add.to_vec(),
+        ..Update::default()
+    };
+    let outcome = engine.update(&update).unwrap();
+    engine.validate().unwrap();
+    outcome
+}
+
+fn count(engine: &Optimised, predicate: Const) -> u64 {
+    engine.stored([None, Some(predicate), None]).count() as u64
+}
+
+#[test]
+fn many_records_with_one_key_do_not_give_all_pairs() {
+    let records = (0..5000).map(|n| [node(n), KEY, VALUE]).collect();
+    let (engine, derivations) = materialise(vec![key_rule()], records);
+    assert_eq!(engine.class_size(node(0)), 5000);
+    assert!(derivations < 5 * 5000, "{derivations}");
+}
+
+#[test]
+fn a_fact_about_a_merged_hub_goes_without_a_look_at_the_others() {
+    let mut facts: Vec<_> = (2..3000).map(|n| [node(n % 2), P, node(n)]).collect();
+    facts.extend([[node(0), KEY, VALUE], [node(1), KEY, VALUE]]);
+    // One of these two stays, so the class has to be proved again.
+    facts.push([node(1), P, node(2)]);
+    let (mut engine, _) = materialise(vec![key_rule()], facts);
+    let outcome = change(
+        &mut engine,
+        &[[node(0), P, node(2)], [node(0), P, node(4)]],
+        &[],
+    );
+    assert_eq!(count(&engine, P), 2997);
+    assert!(outcome.derivations < 30, "{}", outcome.derivations);
+}
+
+#[test]
+fn the_lighter_class_is_the_one_that_is_rewritten() {
+    for hub in [0, 1] {
+        let mut facts: Vec<_> = (2..1000).map(|n| [node(hub), P, node(n)]).collect();
+        facts.push([node(1 - hub), P, VALUE]);
+        let (mut engine, _) = materialise(Vec::new(), facts);
+        let journal = change(&mut engine, &[], &[[node(0), SAME, node(1)]])
+            .journal
+            .unwrap();
+        // Its fact and its `c ≈ c`.
+        assert_eq!(journal.removed.len(), 2);
+    }
+}
+
+#[test]
+fn a_big_class_splits_in_linear_work() {
+    let links = (1..2000).flat_map(|n| [n - 1, n].map(|m| [node(m), KEY, node(5000 + n)]));
+    let (mut engine, _) = materialise(vec![key_rule()], links.collect());
+    let outcome = change(&mut engine, &[[node(500), KEY, node(5500)]], &[]);
+    assert_eq!([0, 1999].map(|n| engine.class_size(node(n))), [500, 1500]);
+    assert!(outcome.derivations < 20 * 2000, "{}", outcome.derivations);
+}
+
+#[test]
+fn closures_take_quadratic_work() {
+    let symmetry = implication(atom(1, P, 0), atom(0, P, 1));
+    let programs = [
+        (vec![transitivity()], 120 * 119 / 2, 2 * (60 * 59 / 2)),
+        (vec![transitivity(), symmetry], 120 * 120, 2 * 60 * 60),
+    ];
+    for (rules, whole, halves) in programs {
+        let (mut engine, derivations) = materialise(rules, path(120, P));
+        assert_eq!(count(&engine, P), whole);
+        let middle = [[node(59), P, node(60)]];
+        let deletion = change(&mut engine, &middle, &[]).derivations;
+        assert_eq!(count(&engine, P), halves);
+        let addition = change(&mut engine, &[], &middle).derivations;
+        assert_eq!(count(&engine, P), whole);
+        assert!((whole..2 * whole).contains(&derivations), "{derivations}");
+        assert!(deletion < 10 * whole, "{deletion}");
+        assert_eq!(addition, whole - halves);
+    }
+}
+
+#[test]
+fn auto_recomputes_for_a_large_deletion_only() {
+    let facts = path(20_000, P);
+    let rules = vec![implication(atom(0, Q, 1), atom(0, P, 1))];
+    let (mut engine, _) = materialise_with(Options::default(), rules, facts.clone());
+    assert!(!change(&mut engine, &facts[..10], &[]).recomputed);
+    assert!(change(&mut engine, &facts[10..19_000], &[]).recomputed);
+    assert_eq!(count(&engine, Q), 999);
+}
+
+#[test]
+fn space_is_reclaimed() {
+    let facts: Vec<_> = (0..40_000)
+        .map(|n| [node(n % 200), P, node(n / 200)])
+        .collect();
+    let (mut engine, _) = materialise(Vec::new(), facts.clone());
+    let full = engine.heap_bytes();
+    assert!(full > 16 * facts.len());
+    let most: Vec<_> = facts
+        .chunks(101)
+        .flat_map(|chunk| &chunk[1..])
+        .copied()
+        .collect();
+    change(&mut engine, &most, &[]);
+    assert!(
+        engine.heap_bytes() < full / 20,
+        "{} of {full}",
+        engine.heap_bytes()
+    );
+}
+
+#[test]
+fn threads_change_neither_the_representatives_nor_the_count() {
+    let facts: Vec<_> = (0..30_000)
+        .map(|n| [node(n % 9000), KEY, node(10_000 + n / 2)])
+        .collect();
+    let [one, three] = [1, 3].map(|threads| {
+        let mut options = Options::default();
+        options.threads = threads;
+        let (engine, derivations) = materialise_with(options, vec![key_rule()], facts.clone());
+        engine.validate().unwrap();
+        (bfeq_model::Engine::rewriting(&engine), derivations)
+    });
+    assert_eq!(one.0.representatives.len(), 4500);
+    assert!(one == three);
+}
+
+#[test]
+fn a_runaway_update_names_the_busiest_rule_first() {
+    let copy = implication(atom(0, P, 1), atom(0, Q, 1));
+    let product = Rule::new(atom(0, KEY, 3), vec![atom(0, P, 1), atom(2, P, 3)]).unwrap();
+    for runaway in [product, transitivity()] {
+        let mut options = Options::default();
+        options.max_facts = Some(1000);
+        let (mut engine, _) =
+            materialise_with(options, vec![copy.clone(), runaway.clone()], Vec::new());
+        let result = engine.update(&Update {
+            add: path(100, Q),
+            ..Update::default()
+        });
+        let Err(EngineError::TooManyFacts {
+            limit: 1000,
+            busiest,
+        }) = result
+        else {
+            panic!("{result:?}");
+        };
+        assert_eq!(busiest[0].0, runaway);
+        assert_eq!(busiest[1..], [(copy.clone(), 99)]);
+    }
+}
+
+#[test]
+fn progress_counts_the_facts_of_each_update() {
+    let progress = Arc::new(AtomicU64::new(0));
+    let mut options = Options::default();
+    options.progress = Some(Arc::clone(&progress));
+    let (mut engine, _) = materialise_with(options, Vec::new(), path(10, P));
+    // Nine edges, and `c ≈ c` for ten nodes and two predicates.
+    assert_eq!(progress.load(Ordering::Relaxed), 21);
+    change(&mut engine, &[[node(4), P, node(5)]], &[]);
+    assert_eq!(progress.load(Ordering::Relaxed), 1);
+}
+
+#[test]
+fn constants_past_the_limit_are_refused_and_match_nothing() {
+    let (mut engine, _) = materialise(Vec::new(), vec![[node(0), P, node(1)]]);
+    // These are the bits of `P` and `node(1)` that fit an entry.
+    let [p, o] = [P, node(1)].map(|c| Const(c.0 + Const::LIMIT));
+    let rule = implication(atom(0, Const(Const::LIMIT), 1), atom(0, P, 1));
+    for update in [
+        Update {
+            add: vec![[node(0), p, node(1)]],
+            ..Update::default()
+        },
+        Update {
+            delete: vec![[node(0), P, o]],
+            ..Update::default()
+        },
+        Update {
+            add_rules: vec![rule],
+            ..Update::default()
+        },
+    ] {
+        assert!(matches!(
+            engine.update(&update),
+            Err(EngineError::Unsupported(_))
+        ));
+    }
+    assert!(engine.is_explicit([node(0), P, node(1)]));
+    assert!(!engine.is_stored([node(0), P, o]) && !engine.is_explicit([node(0), P, o]));
+    assert_eq!(engine.stored([Some(node(0)), Some(P), Some(o)]).count(), 0);
+}
