@@ -87,11 +87,6 @@ impl<'a> Trial<'a> {
     fn new_store(&self) -> Store<'a> {
         let mut options = Options::default();
         options.threads = self.args.threads;
-        options.strategy = match self.args.strategy {
-            Approach::Auto | Approach::Afresh => Strategy::Auto,
-            Approach::Incremental => Strategy::Incremental,
-            Approach::Recompute => Strategy::Recompute,
-        };
         Store::new(options, self.owl)
     }
 
@@ -114,6 +109,12 @@ impl<'a> Trial<'a> {
             self.log.record(reading);
         }
         self.log.summarise(Step::Materialise);
+        // Set only now: under OWL 2 RL materialising takes several updates, which it would affect.
+        store.engine.set_strategy(match self.args.strategy {
+            Approach::Auto | Approach::Afresh => Strategy::Auto,
+            Approach::Incremental => Strategy::Incremental,
+            Approach::Recompute => Strategy::Recompute,
+        });
         Ok(store)
     }
 
