@@ -158,8 +158,16 @@ impl<'a> Replay<'_, 'a> {
                 at = next;
             }
         }
+        let cost = |number: &usize| self.records[*number].cost;
+        let length = path.iter().map(cost).fold(0, u64::saturating_add);
+        if !either_way
+            && let Some(&exact) =
+                (self.numbers.get(&fact)).filter(|n| **n < before && cost(n) <= length)
+        {
+            return Some(self.by_cause(exact));
+        }
         let reason = match path[..] {
-            [only] if either_way || self.records[only].fact == fact => {
+            [only] if either_way => {
                 return Some(self.by_cause(only));
             }
             [_] => Reason::Symmetry,
