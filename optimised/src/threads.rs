@@ -27,6 +27,28 @@ impl Threads {
         }
     }
 
+    /// Concatenates what `run` appends for each chunk of `size` items.
+    pub fn gather<T: Send, U: Send>(
+        &self,
+        items: &mut [T],
+        size: usize,
+        run: impl Fn(&mut [T], &mut Vec<U>) + Sync,
+    ) -> Vec<U> {
+        let mut out = Vec::new();
+        if self.0.is_none() || items.len() <= size {
+            run(items, &mut out);
+            return out;
+        }
+        let mut jobs: Vec<_> = items
+            .chunks_mut(size)
+            .map(|chunk| (chunk, Vec::new()))
+            .collect();
+        self.each(&mut jobs, |(chunk, part)| run(chunk, part));
+        out.reserve(jobs.iter().map(|(_, part)| part.len()).sum());
+        jobs.into_iter().for_each(|(_, part)| out.extend(part));
+        out
+    }
+
     /// Runs two jobs, side by side if they are `large` enough to pay for waking the pool.
     pub fn both(&self, large: bool, first: impl FnOnce() + Send, second: impl FnOnce() + Send) {
         match &self.0 {

@@ -6,25 +6,15 @@ use crate::key::reflexive;
 use crate::state::State;
 use bfeq_model::Const;
 
-/// What it costs to give the class of this representative another one.
-fn weight(
-    State {
-        store,
-        classes,
-        program,
-        ..
-    }: &State,
-    c: Const,
-) -> usize {
+/// What it costs to rewrite the facts and rules that mention `c`.
+fn load(State { store, program, .. }: &State, c: Const) -> usize {
     if c == Const::SAME_AS {
-        return usize::MAX;
+        return usize::MAX / 2;
     }
-    let rules = if program.mentions(c) {
-        program.normals_with(c).take(256).count()
-    } else {
-        0
-    };
-    classes.size(c) + store.degree(c) + 4 * rules
+    let rules = program
+        .mentions(c)
+        .then(|| program.normals_with(c).take(256).count());
+    store.degree(c) + 4 * rules.unwrap_or(0)
 }
 
 impl<const LISTEN: bool> Addition<'_, LISTEN> {
@@ -55,17 +45,28 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
     /// Merges the lighter class of each equality into the heavier, and moves the facts that mention
     /// a former representative from the store to the pending ones.
     pub(super) fn merge_equalities(&mut self) {
+        let state = &mut *self.state;
+        // Finding the loads is most of the work, and merging does not change them.
+        let loads = state.threads.gather(
+            &mut self.equalities,
+            state.thresholds.block,
+            |pairs, loads| {
+                loads.extend(pairs.iter().map(|&(a, b)| [a, b].map(|c| load(state, c))));
+            },
+        );
         let mut losers = Vec::new();
-        for (a, b) in self.equalities.drain(..) {
-            let state = &mut *self.state;
-            let [a, b] = [a, b].map(|c| state.classes.representative(c));
+        for ((x, y), loads) in self.equalities.drain(..).zip(loads) {
+            let [a, b] = [x, y].map(|c| state.classes.representative(c));
             if a == b {
                 if !state.store.is_live(a) {
                     self.live.push(a);
                 }
                 continue;
             }
-            let (winner, loser) = if weight(state, a) >= weight(state, b) {
+            let weight = |c, given, known| {
+                state.classes.size(c) + if c == given { known } else { load(state, c) }
+            };
+            let (winner, loser) = if weight(a, x, loads[0]) >= weight(b, y, loads[1]) {
                 (a, b)
             } else {
                 (b, a)
@@ -89,15 +90,20 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
     }
 
     fn evict(&mut self, mut losers: Vec<Const>) {
-        let State { store, threads, .. } = self.state;
+        let State {
+            store,
+            threads,
+            thresholds,
+            ..
+        } = self.state;
         losers.sort_unstable();
-        let mut outdated = Vec::new();
         for &loser in &losers {
             store.remove_live(loser);
-            store
-                .mentioning(loser)
-                .for_each(|fact| outdated.push(Record::new(fact, STORED | FRESH)));
         }
+        let mut outdated = threads.gather(&mut losers, thresholds.block, |losers, outdated| {
+            let facts = losers.iter().flat_map(|loser| store.mentioning(*loser));
+            facts.for_each(|fact| outdated.push(Record::new(fact, STORED | FRESH)));
+        });
         store.remove(&mut outdated, threads);
         if let Some(journal) = &mut self.journal {
             journal.removed.extend(losers.into_iter().map(reflexive));
@@ -111,22 +117,33 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
 
     /// Applies π to the pending facts. An outdated explicit fact also stays, for E alone.
     pub(super) fn normalise_pending(&mut self) {
-        let classes = &self.state.classes;
+        let State {
+            classes,
+            threads,
+            thresholds,
+            ..
+        } = &*self.state;
         if classes.count() == 0 {
             return;
         }
         for c in &mut self.live {
             *c = classes.representative(*c);
         }
-        for at in 0..self.pending.len() {
-            let record = self.pending[at];
-            let normal = classes.normal(record.fact());
-            if normal != record.fact() && record.has(STORED) {
-                self.pending[at] = Record::new(normal, STORED);
-                if record.has(EXPLICIT) {
-                    self.pending.push(record.without(STORED));
+        let originals = threads.gather(
+            &mut self.pending,
+            4 * thresholds.block,
+            |records, originals| {
+                for record in records {
+                    let normal = classes.normal(record.fact());
+                    if normal != record.fact() && record.has(STORED) {
+                        if record.has(EXPLICIT) {
+                            originals.push(record.without(STORED));
+                        }
+                        *record = Record::new(normal, STORED);
+                    }
                 }
-            }
-        }
+            },
+        );
+        self.pending.extend(originals);
     }
 }

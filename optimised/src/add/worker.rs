@@ -124,8 +124,13 @@ impl<const LISTEN: bool> Worker<LISTEN> {
     fn collect(&mut self, state: &State, head: Fact, limit: Option<u64>) -> Result<(), Full> {
         match head {
             [a, Const::SAME_AS, b] if a == b && state.store.is_live(a) => {}
+            [a, Const::SAME_AS, b] => {
+                // A key rule derives each equality both ways round.
+                if !self.is_recent([a.min(b), Const::SAME_AS, a.max(b)]) {
+                    self.equalities.push((a, b));
+                }
+            }
             _ if self.is_recent(head) => {}
-            [a, Const::SAME_AS, b] => self.equalities.push((a, b)),
             _ => {
                 self.derived.records.push(Record::new(head, STORED));
                 return self.derived.tend(state, limit);
