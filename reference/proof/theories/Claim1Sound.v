@@ -38,9 +38,7 @@ Section sound.
     Proof. apply triple_absorb. intros c. symmetry. apply (L_same_π X), Hf. Qed.
     Lemma L_γ X' F : X ⊆ X' → L X' (γ f <$> F) ↔ L X' F.
     Proof.
-      intros HX. assert (∀ c, same (L X') c (γ f c)).
-      { intros c. eapply same_mono, Hf. eauto using L_mono. }
-      split; apply (congruent_transfer (L X') (γ f)); by rewrite ?γ_twice.
+      intros HX. apply (congruent_rename (L X')). intros c. eapply same_mono, Hf. eauto using L_mono.
     Qed.
     Lemma elem_of_proved F : F ∈ proved f ↔ F ∈ P f ∧ γ f <$> F = F.
     Proof.
@@ -185,7 +183,7 @@ Section sound.
         + intros (q & -> & ?). exists (rename_rule (γ f) q). eauto.
       - simpl. intros F [?|(G & -> & [_ HG]%elem_of_mentioning)%elem_of_rename_facts]%elem_of_union;
           [by apply Hf|].
-        apply (congruent_transfer (L X) γ' G); [apply merge_same|done|].
+        apply (congruent_rename (L X) γ' merge_same).
         apply Hf. by apply (elem_of_proved Hf) in HG as [].
       - apply Hf.
       - intros F HF. apply elem_of_union in HF as Hcases.

@@ -75,20 +75,24 @@ Section congruent.
       apply (congruent_replace b c (a ≈ b)); eauto using replaces.
   Qed.
 
-  (** U does not tell apart two facts that a mapping within its classes identifies. *)
-  Lemma congruent_transfer (f : const → const) (F G : fact) :
-    (∀ c, same U c (f c)) → f <$> F = f <$> G → U F → U G.
+  Lemma congruent_positions s p o s' p' o' :
+    same U s s' → same U p p' → same U o o' → U (Triple s p o) → U (Triple s' p' o').
   Proof.
-    intros Hf. assert (∀ a b F G, f a = f b → replaces a b F G → U F → U G) as Hstep.
-    { intros a b F' G' Hab HFG. assert (same U a b) as [->|?].
-      - by rewrite (Hf a), (Hf b), Hab.
-      - by destruct HFG.
-      - eauto using congruent_replace. }
-    destruct F as [s p o], G as [s' p' o']. intros [= Hs Hp Ho] HF.
-    eapply (Hstep o o'); [done|apply replaces_o|].
-    eapply (Hstep p p'); [done|apply replaces_p|].
-    eapply (Hstep s s'); [done|apply replaces_s|done].
+    assert (∀ a b F G, same U a b → replaces a b F G → U F → U G) as Hstep.
+    { intros a b F G [->|?] HFG; [by destruct HFG|eauto using congruent_replace]. }
+    intros. eapply (Hstep o o'); [done|apply replaces_o|].
+    eapply (Hstep p p'); [done|apply replaces_p|]. eapply (Hstep s s'); [done|apply replaces_s|done].
   Qed.
+
+  (** U does not notice a mapping that stays within its classes. *)
+  Section within_classes.
+    Context (f : const → const) (Hf : ∀ c, same U c (f c)).
+
+    Lemma congruent_rename F : U (f <$> F) ↔ U F.
+    Proof. destruct F. split; apply congruent_positions; done || by symmetry. Qed.
+    Lemma congruent_rename_atom τ B : U (ground τ (rename_term f <$> B)) ↔ U (ground τ B).
+    Proof. destruct B as [[] [] []]; split; apply congruent_positions; simpl; done || by symmetry. Qed.
+  End within_classes.
 
   Context (π : const → const) (Hπ : picks_least U π).
 
@@ -107,10 +111,7 @@ Section congruent.
   Lemma least_idempotent c : π (π c) = π c.
   Proof. symmetry. apply least_eq, least_same. Qed.
   Lemma least_fact F : U (π <$> F) ↔ U F.
-  Proof.
-    split; apply (congruent_transfer π); auto using least_same;
-      by rewrite triple_absorb by apply least_idempotent.
-  Qed.
+  Proof. apply congruent_rename, least_same. Qed.
 
   (** I^π = U. *)
   Lemma rewriting_expand (I : gset fact) F : rewriting U π I → π <$> F ∈ I ↔ U F.

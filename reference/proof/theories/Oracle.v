@@ -1,18 +1,6 @@
-(** The verified oracle: it applies all rules of Π ∪ Π≈ to all facts until nothing is new, and
+(** The verified oracle: it applies the rules of Π ∪ Π≈ in rounds until nothing is new, and
     rewrites the result. *)
 From bfeq Require Export Equality MatchingFacts.
-
-(** Up to 2^n rounds. [inl] holds a set that a further round would not change. *)
-Fixpoint rounds (Π : gset rule) (n : nat) (X : gset fact) : gset fact + gset fact :=
-  match n with
-  | 0 => let new := conclusions (all_derivations Π X) in
-         if decide (new ⊆ X) then inl X else inr (X ∪ new)
-  | S n => match rounds Π n X with inl X => inl X | inr X => rounds Π n X end
-  end.
-
-(** Over v constants there are v³ < 2^(3v) facts, so the rounds never run out. *)
-Definition closure (Π : gset rule) (E : gset fact) : gset fact :=
-  match rounds (with_equality Π) (3 * size (constants Π E)) E with inl X | inr X => X end.
 
 (** A mapping of constants, given by its exceptions. *)
 Definition mapping (m : gmap const const) (c : const) : const := default c (m !! c).
@@ -24,6 +12,23 @@ Fixpoint least_members (Fs : list fact) : gmap const const :=
       let m := least_members Fs in
       if decide (p = sameAs ∧ (o < mapping m s)%N) then <[s := o]> m else m
   end.
+
+(** One round. Π is applied to representatives only, or large classes would multiply its matches. *)
+Definition consequences (Π : gset rule) (X : gset fact) : gset fact :=
+  let m := least_members (elements X) in
+  conclusions (all_derivations (with_equality ∅) X) ∪
+  conclusions (all_derivations (rename_rules (mapping m) Π) (rename_facts (mapping m) X)).
+
+(** Up to 2^n rounds. [inl] holds a set that a further round would not change. *)
+Fixpoint rounds (Π : gset rule) (n : nat) (X : gset fact) : gset fact + gset fact :=
+  match n with
+  | 0 => let new := consequences Π X in if decide (new ⊆ X) then inl X else inr (X ∪ new)
+  | S n => match rounds Π n X with inl X => inl X | inr X => rounds Π n X end
+  end.
+
+(** Over v constants there are v³ < 2^(3v) facts, so the rounds never run out. *)
+Definition closure (Π : gset rule) (E : gset fact) : gset fact :=
+  match rounds Π (3 * size (constants Π E)) E with inl X | inr X => X end.
 
 Definition oracle (Π : gset rule) (E : gset fact) : gmap const const * gset fact :=
   let J := closure Π E in
@@ -41,19 +46,68 @@ Proof.
   apply Forall_forall, (bool_decide_unpack _). by vm_compute.
 Qed.
 
+Lemma least_members_correct Fs : picks_least (.∈ Fs) (mapping (least_members Fs)).
+Proof.
+  unfold picks_least, same. induction Fs as [|[s p o] Fs IH]; intros c; simpl.
+  { unfold mapping. rewrite lookup_empty. simpl. split; [by left|]. by intros d [->|?%elem_of_nil]. }
+  destruct (IH c) as [Hsame Hleast]. setoid_rewrite elem_of_cons.
+  assert (∀ m, mapping (<[s := o]> m) c = if decide (s = c) then o else mapping m c) as Hinsert.
+  { intros m. unfold mapping. case_decide; by simplify_map_eq. }
+  destruct (decide (p = sameAs ∧ _)) as [[-> ?]|]; [rewrite Hinsert; case_decide; subst|];
+    (split; [tauto|]); intros d [Hd|[Hd|Hd]]; simplify_eq;
+    pose proof (Hleast _ (or_introl eq_refl)); try specialize (Hleast _ (or_intror Hd)); lia.
+Qed.
+
+Lemma least_members_same (U : fact → Prop) (X : gset fact) c :
+  set_Forall U X → same U c (mapping (least_members (elements X)) c).
+Proof. intros HX. eapply same_mono, least_members_correct. intros F ?%elem_of_elements. auto. Qed.
+
+Lemma consequences_sound Π E X :
+  set_Forall (materialisation Π E) X → set_Forall (materialisation Π E) (consequences Π X).
+Proof.
+  intros HX. pose proof (λ c, least_members_same _ X c HX) as Hm.
+  unfold consequences. cbv zeta. apply set_Forall_union;
+    intros F ([r τ] & -> & [Hr Hbody%Forall_fmap]%all_derivations_sound)%elem_of_conclusions;
+    cbn [fst snd] in *.
+  - rewrite Forall_forall in Hbody. apply derivable_rule; [|intros B ?; by apply HX, Hbody].
+    apply elem_of_with_equality in Hr as [?%not_elem_of_empty|?]; [done|].
+    apply elem_of_with_equality. by right.
+  - apply elem_of_rename_rules in Hr as (q & -> & ?). apply (congruent_rename_atom _ _ Hm).
+    apply derivable_rule; [by apply elem_of_union_l|]. intros B HB.
+    apply (congruent_rename_atom _ _ Hm). rewrite Forall_forall in Hbody.
+    specialize (Hbody _ (elem_of_list_fmap_1 _ _ _ HB)).
+    unfold compose in Hbody. cbn [snd]. apply elem_of_rename_facts in Hbody as (G & -> & ?).
+    by apply (congruent_rename _ _ Hm), HX.
+Qed.
+
+Lemma consequences_complete Π E X :
+  set_Forall safe Π → E ⊆ X → consequences Π X ⊆ X → ∀ F, materialisation Π E F → F ∈ X.
+Proof.
+  unfold consequences. cbv zeta. intros Hsafe HE [Hequality Hrules]%union_subseteq.
+  assert (∀ F, materialisation ∅ X F → F ∈ X) as Hclosed.
+  { induction 1 as [|r τ Hr _ IH]; [done|]. apply Hequality, all_derivations_complete; [done|..].
+    - by apply (with_equality_safe ∅); [apply set_Forall_empty|].
+    - by apply Forall_fmap, Forall_forall. }
+  pose proof (λ c, least_members_same _ X c (materialisation_explicit ∅ X)) as Hm.
+  induction 1 as [|r τ [Hr|Hr]%elem_of_union _ IH]; [by apply HE|apply Hclosed..].
+  - apply (congruent_rename _ _ Hm), materialisation_explicit, Hrules. rewrite <-ground_rename.
+    apply (all_derivations_complete _ _ (rename_rule _ r)); [by apply elem_of_map_2|..].
+    + by apply rename_safe, Hsafe.
+    + rewrite premises_rename. apply Forall_fmap, Forall_fmap, Forall_forall. intros B HB.
+      by apply elem_of_map_2, IH.
+  - apply derivable_rule; [by apply elem_of_union_r|]. intros B HB. by apply derivable_explicit, IH.
+Qed.
+
 Lemma rounds_spec Π E n X :
-  set_Forall (derivable Π E) X →
+  set_Forall (materialisation Π E) X →
   match rounds Π n X with
-  | inl X' => X ⊆ X' ∧ set_Forall (derivable Π E) X' ∧ conclusions (all_derivations Π X') ⊆ X'
-  | inr X' => X ⊆ X' ∧ set_Forall (derivable Π E) X' ∧ size X + 2 ^ n ≤ size X'
+  | inl X' => X ⊆ X' ∧ set_Forall (materialisation Π E) X' ∧ consequences Π X' ⊆ X'
+  | inr X' => X ⊆ X' ∧ set_Forall (materialisation Π E) X' ∧ size X + 2 ^ n ≤ size X'
   end.
 Proof.
   revert X. induction n as [|n IH]; intros X HX; simpl.
   - case_decide as Hnew; [done|]. split_and!; [apply union_subseteq_l|..].
-    + apply set_Forall_union; [done|].
-      intros F (d & -> & [? Hd]%all_derivations_sound)%elem_of_conclusions.
-      apply derivable_rule; [done|]. apply Forall_fmap in Hd. rewrite Forall_forall in Hd.
-      intros B HB. by apply HX, Hd.
+    + by apply set_Forall_union, consequences_sound.
     + rewrite Nat.add_1_r. apply subset_size. split; [apply union_subseteq_l|].
       by intros [_ ?]%union_subseteq.
   - pose proof (IH X HX) as H1. destruct (rounds Π n X) as [|X1]; [done|].
@@ -76,11 +130,9 @@ Qed.
 Theorem closure_correct Π E F : set_Forall safe Π → F ∈ closure Π E ↔ materialisation Π E F.
 Proof.
   intros Hsafe. unfold closure. set (v := size (constants Π E)).
-  pose proof (rounds_spec (with_equality Π) E (3 * v) E (derivable_explicit _ E)) as Hspec.
+  pose proof (rounds_spec Π E (3 * v) E (materialisation_explicit Π E)) as Hspec.
   destruct (rounds _ _ _) as [X|X]; destruct Hspec as (HE & HX & Hend).
-  - split; [apply HX|]. induction 1 as [|r τ Hr _ IH]; [by apply HE|].
-    apply Hend, all_derivations_complete; [done|by apply (with_equality_safe Π)|].
-    by apply Forall_fmap, Forall_forall.
+  - split; [apply HX|by apply consequences_complete].
   - assert (size X ≤ v ^ 3).
     { apply size_le_cube. intros G c HG. by apply materialisation_constants, HX. }
     assert (v ^ 3 < 2 ^ (3 * v)); [|lia]. rewrite Nat.mul_comm, Nat.pow_mul_r.
@@ -90,18 +142,6 @@ Qed.
 Lemma materialisation_dec Π E F :
   set_Forall safe Π → materialisation Π E F ∨ ¬ materialisation Π E F.
 Proof. intros. rewrite <-closure_correct by done. destruct (decide (F ∈ closure Π E)); auto. Qed.
-
-Lemma least_members_correct Fs : picks_least (.∈ Fs) (mapping (least_members Fs)).
-Proof.
-  unfold picks_least, same. induction Fs as [|[s p o] Fs IH]; intros c; simpl.
-  { unfold mapping. rewrite lookup_empty. simpl. split; [by left|]. by intros d [->|?%elem_of_nil]. }
-  destruct (IH c) as [Hsame Hleast]. setoid_rewrite elem_of_cons.
-  assert (∀ m, mapping (<[s := o]> m) c = if decide (s = c) then o else mapping m c) as Hinsert.
-  { intros m. unfold mapping. case_decide; by simplify_map_eq. }
-  destruct (decide (p = sameAs ∧ _)) as [[-> ?]|]; [rewrite Hinsert; case_decide; subst|];
-    (split; [tauto|]); intros d [Hd|[Hd|Hd]]; simplify_eq;
-    pose proof (Hleast _ (or_introl eq_refl)); try specialize (Hleast _ (or_intror Hd)); lia.
-Qed.
 
 Theorem oracle_correct Π E :
   set_Forall safe Π → r_materialisation Π E (mapping (oracle Π E).1) (oracle Π E).2.
