@@ -2,8 +2,8 @@
 From Coq Require Import Extraction ExtrOcamlBasic.
 From bfeq Require Import Replay.
 
-Definition fact_set (Fs : list fact) : gset fact := list_to_set Fs.
-Definition rule_set (rs : list rule) : gset rule := list_to_set rs.
+Definition fact_set (Fs : list fact) : gset fact := set_of Fs.
+Definition rule_set (rs : list rule) : gset rule := set_of rs.
 Definition number_map (pairs : list (N * N)) : gmap N N := list_to_map pairs.
 Definition is_closure (Π : gset rule) (E J : gset fact) : bool := bool_decide (closure Π E = J).
 

@@ -50,12 +50,16 @@ Fixpoint match_body (before rest : list atom) (F : fact) : list (query * substit
       end ++ match_body (before ++ [B]) after F
   end.
 
+(** The set of a list's elements. [list_to_set] is the same set, but takes quadratic time. *)
+Definition set_of `{Countable A} (xs : list A) : gset A :=
+  dom (list_to_map ((λ x, (x, ())) <$> xs) : gmap A unit).
+
 (** The three loops over rules. Each lists the pairs (r, τ) that it considers, once for each time
     that it considers them. *)
 Notation derivation := (rule * substitution)%type.
 Definition premises_of (d : derivation) : list fact := premises (total d.2) d.1.
 Definition conclusion_of (d : derivation) : fact := conclusion (total d.2) d.1.
-Definition conclusions (ds : list derivation) : gset fact := list_to_set (conclusion_of <$> ds).
+Definition conclusions (ds : list derivation) : gset fact := set_of (conclusion_of <$> ds).
 Definition each_rule (Π : gset rule) (matches : rule → list substitution) : list derivation :=
   r ← elements Π; pair r <$> matches r.
 

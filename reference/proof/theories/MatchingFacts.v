@@ -177,8 +177,13 @@ End match_body.
 
 Lemma elem_of_each_rule Π matches d : d ∈ each_rule Π matches ↔ d.1 ∈ Π ∧ d.2 ∈ matches d.1.
 Proof. destruct d. unfold each_rule. set_solver. Qed.
+Lemma elem_of_set_of `{Countable A} (xs : list A) x : x ∈ set_of xs ↔ x ∈ xs.
+Proof.
+  unfold set_of. rewrite dom_list_to_map, elem_of_list_to_set, <-list_fmap_compose, elem_of_list_fmap.
+  naive_solver.
+Qed.
 Lemma elem_of_conclusions ds F : F ∈ conclusions ds ↔ ∃ d, F = conclusion_of d ∧ d ∈ ds.
-Proof. unfold conclusions. by rewrite elem_of_list_to_set, elem_of_list_fmap. Qed.
+Proof. unfold conclusions. by rewrite elem_of_set_of, elem_of_list_fmap. Qed.
 Lemma each_rule_once Π matches :
   (∀ r, NoDup ((λ τ, premises (total τ) r) <$> matches r)) → no_repetition (each_rule Π matches).
 Proof.

@@ -39,7 +39,7 @@ Definition contents (X : dataset) (s : state) : gset fact :=
 
 (** The same pairs, and as many. *)
 Definition same_pairs (ds ds' : list derivation) : Prop :=
-  let pairs ds : gset (rule * list fact) := list_to_set ((λ d, (d.1, premises_of d)) <$> ds) in
+  let pairs ds : gset (rule * list fact) := set_of ((λ d, (d.1, premises_of d)) <$> ds) in
   length ds = length ds' ∧ pairs ds = pairs ds'.
 
 Definition agree_on (cs : gset const) (f : const → const) (m : gmap const const) : Prop :=
