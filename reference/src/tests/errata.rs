@@ -1,10 +1,10 @@
 //! The counterexample to each statement in docs/errata.md.
 
-use super::{SCHEDULES, case, last_trace, scheduled, updates};
+use super::{SCHEDULES, case, constant, last_trace, scheduled, updates};
 use crate::claims::definitions::{Facts, expand};
 use crate::trace::Names;
 use crate::{Erratum, Options, Reference};
-use bfeq_model::{Engine, Rewriting};
+use bfeq_model::{Const, Engine, Rewriting, Rule, RuleError, Term};
 
 /// The states before and after the last update of a case.
 fn states(name: &str, options: Options) -> (Rewriting, Rewriting) {
@@ -93,4 +93,24 @@ fn the_inclusions_between_the_materialisations_are_misprinted() {
         old.facts.iter().filter(leaves).count()
     };
     assert_eq!((outside(&J), outside(&J_new)), (0, 3));
+}
+
+#[test]
+fn a_new_fact_can_come_from_one_that_loses_nothing() {
+    let name = "split/one-stored-fact-becomes-two";
+    let (old, new) = states(name, Options::default());
+    let [a, b, p, c] = ["a", "b", "p", "c"].map(|it| constant(&case(name), it));
+    let (F, G) = ([b, p, c], [a, p, c]);
+    assert!(new.facts.contains(&F) && !old.facts.contains(&F));
+    assert_eq!(F.map(|it| old.representative(it)), G);
+
+    // The proof of Claim 6 says that G^π ⊈ J′.
+    let J_new = expand(new.facts.iter().copied(), &new.representatives);
+    assert!(expand([G], &old.representatives).is_subset(&J_new));
+}
+
+#[test]
+fn a_rule_without_a_body_is_refused() {
+    let head = [1, 2, 3].map(|it| Term::Const(Const(it)));
+    assert_eq!(Rule::new(head, Vec::new()), Err(RuleError::EmptyBody));
 }
