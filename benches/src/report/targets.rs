@@ -158,7 +158,7 @@ fn size(results: &Results) -> Vec<Vec<String>> {
             },
         ),
         row(
-            "Bytes for each stored fact, with indexes and rules, without the dictionary",
+            "Bytes for each stored fact, with all indexes, without the rules and the dictionary",
             AtMost(40.0),
             &compared().map(Dataset::name).collect::<Vec<_>>(),
             |workload| {
