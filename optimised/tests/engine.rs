@@ -1,5 +1,5 @@
-//! The inputs on which the printed algorithm is slow. Work is measured in derivations, not in time,
-//! and the expected sizes are worked out by counting.
+//! What the comparison with the oracle does not see: work, space, progress and limits. Work is
+//! measured in derivations, not in time, and the expected sizes are worked out by counting.
 
 use bfeq_model::{
     Atom, Const, EngineError, Fact, Materialisation, Outcome, Rule, Term, Update, Var,
@@ -147,6 +147,27 @@ fn auto_recomputes_for_a_large_deletion_only() {
     assert!(!change(&mut engine, &facts[..10], &[]).recomputed);
     assert!(change(&mut engine, &facts[10..19_000], &[]).recomputed);
     assert_eq!(count(&engine, Q), 999);
+}
+
+#[test]
+fn recompute_starts_again_at_every_update() {
+    let (mut engine, _) = materialise(Vec::new(), path(5, P));
+    engine.set_strategy(Strategy::Recompute);
+    assert!(change(&mut engine, &path(2, P), &[]).recomputed);
+    assert!(change(&mut engine, &[], &path(2, P)).recomputed);
+    assert_eq!(count(&engine, P), 4);
+}
+
+/// The one case in which losing a fact about a merged constant must make its class doubtful.
+#[test]
+fn a_class_that_rests_on_reflexivity_goes_with_the_last_mention() {
+    let equal = |a, b| [node(a), SAME, node(b)].map(Term::Const);
+    let mention = [node(0), P, VALUE];
+    let rules = vec![implication(equal(0, 1), equal(0, 0))];
+    let (mut engine, _) = materialise(rules, vec![mention, [node(2), P, VALUE]]);
+    assert_eq!(engine.class_size(node(0)), 2);
+    change(&mut engine, &[mention], &[]);
+    assert_eq!(engine.class_size(node(0)), 1);
 }
 
 #[test]
