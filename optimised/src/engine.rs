@@ -1,9 +1,9 @@
 //! An update from start to end.
 
 use crate::add::{Addition, Overflow};
-use crate::delete::{Budget, Deletion, GaveUp};
+use crate::delete::{Budget, Deletion, GaveUp, Standing};
 use crate::forecast::Forecast;
-use crate::index::{EXPLICIT, Record, STORED};
+
 use crate::key::ANY;
 use crate::options::{Options, Strategy};
 use crate::state::State;
@@ -95,19 +95,19 @@ impl Optimised {
         outcome.recomputed = given_up;
 
         let state = &mut self.state;
-        let mut new_rules = Vec::new();
+
         state.program.reserve(update.add_rules.len());
         undo.added_rules.extend(
             update
                 .add_rules
                 .iter()
-                .filter(|rule| state.program.insert(rule, &state.classes, &mut new_rules)),
+                .filter(|rule| state.program.insert(rule)),
         );
 
         let result = if given_up || was_empty {
             self.recompute(&update.add, tally, &mut undo)
         } else {
-            self.add(&update.add, new_rules, tally, &mut undo)
+            self.add(&update.add, tally, &mut undo)
         };
         if let Err(error) = result {
             undo.roll_back(&mut self.state);
@@ -145,7 +145,14 @@ impl Optimised {
         match self.options.strategy {
             Strategy::Recompute => return Err(GaveUp),
             _ if size == 0 && rules.is_empty() => return Ok(()),
-            _ => budget.check(size as u64, 2 * size)?,
+            _ => budget.check(
+                size as u64,
+                Standing {
+                    seeds: size,
+                    done: 0,
+                    doubtful: 2 * size,
+                },
+            )?,
         }
         let changes =
             Deletion::new(state, &self.options, tally, budget, size).run(&undo.deleted, &rules)?;
@@ -157,7 +164,7 @@ impl Optimised {
     fn add<const LISTEN: bool>(
         &mut self,
         facts: &[Fact],
-        new_rules: Vec<u32>,
+
         tally: &mut Tally<LISTEN>,
         undo: &mut Undo,
     ) -> Result<(), EngineError> {
@@ -172,16 +179,12 @@ impl Optimised {
                     .filter(|fact| !self.state.store.is_explicit(**fact)),
             );
         }
-        if facts.is_empty() && new_rules.is_empty() {
+        if facts.is_empty() && undo.added_rules.is_empty() {
             return Ok(());
         }
         let before = tally.count;
         let addition = Addition::new(&mut self.state, &self.options, Some(&mut undo.journal));
-        let result = addition.run(
-            facts.iter().copied().map(explicit).collect(),
-            new_rules,
-            tally,
-        );
+        let result = addition.run(facts, tally);
         result.map_err(|overflow| self.too_many_facts(overflow))?;
         self.forecast.added(tally.count - before);
         Ok(())
@@ -198,19 +201,9 @@ impl Optimised {
         let state = &mut self.state;
         let store = std::mem::replace(&mut state.store, Store::new(state.thresholds));
         let classes = std::mem::take(&mut state.classes);
-        state
-            .program
-            .renormalise(classes.merged(), &state.classes, &mut Vec::new());
-        let mut facts = Vec::with_capacity(store.explicit_len() + more.len());
-        store
-            .records()
-            .filter(|record| record.has(EXPLICIT))
-            .for_each(|record| facts.push(explicit(record.fact())));
-        facts.extend(more.iter().copied().map(explicit));
-
-        if let Err(overflow) =
-            Addition::new(state, &self.options, None).run(facts, Vec::new(), tally)
-        {
+        let mut addition = Addition::new(state, &self.options, None);
+        addition.start_from(&store, &classes);
+        if let Err(overflow) = addition.run(more, tally) {
             let error = self.too_many_facts(overflow);
             let state = &mut self.state;
             state.store = store;
@@ -238,10 +231,6 @@ impl Optimised {
             busiest,
         }
     }
-}
-
-fn explicit(fact: Fact) -> Record {
-    Record::new(fact, STORED | EXPLICIT)
 }
 
 fn check_constants(update: &Update) -> Result<(), EngineError> {

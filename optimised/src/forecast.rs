@@ -4,9 +4,6 @@ use crate::delete::Budget;
 use crate::state::State;
 use std::time::Duration;
 
-/// The share of a recomputation's time after which a deletion is given up.
-const GIVE_UP_AT: f64 = 0.25;
-
 /// The least materialisation whose time says something about the next one.
 const TELLING: f64 = 50_000.0;
 
@@ -48,16 +45,15 @@ impl Forecast {
     }
 
     pub fn budget(&self, state: &State) -> Budget {
-        let time = |units: f64| Duration::from_secs_f64(units * self.seconds_per_unit);
-        let share = if state.thresholds.timed {
-            GIVE_UP_AT
+        let units = if state.thresholds.timed {
+            self.units(state)
         } else {
             0.0
         };
         Budget::new(
             state.thresholds.patience,
-            time(share * self.units(state)),
-            time(3.0),
+            units * self.seconds_per_unit,
+            3.0 * self.seconds_per_unit,
         )
     }
 }

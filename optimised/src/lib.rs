@@ -21,6 +21,7 @@ mod index;
 mod join;
 mod key;
 mod options;
+mod partition;
 mod program;
 mod read;
 mod state;

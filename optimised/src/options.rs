@@ -26,8 +26,8 @@ pub struct Options {
     pub threads: usize,
     /// Refuse an update during which more facts than this would be stored.
     pub max_facts: Option<u64>,
-    /// Use closure modules for transitive and symmetric-transitive rules. They do not consider,
-    /// and so do not report, every instance of those rules.
+    /// Use modules for transitive, symmetric-transitive and key rules. They do not consider, and
+    /// so do not report, every instance of those rules.
     pub modules: bool,
     /// For testing: let small inputs take the paths that are meant for large ones.
     pub low_thresholds: bool,
@@ -53,12 +53,16 @@ impl Default for Options {
 pub(crate) struct Thresholds {
     /// The most entries in a page of an index.
     pub page: usize,
+    /// The records in a chunk of a batch.
+    pub chunk: usize,
     /// The least batch that is cut into shards.
     pub shard: usize,
     /// The new facts that one worker takes at a time.
     pub block: usize,
     /// The derived facts that may pile up before repeats are weeded out.
     pub pile: usize,
+    /// How many more may for each stored fact.
+    pub pile_per_fact: usize,
     /// The equalities that a worker may derive before it asks for them to be merged.
     pub burst: usize,
     /// How many more it may derive for each fact that it has fired.
@@ -78,9 +82,11 @@ impl Thresholds {
         if options.low_thresholds {
             Self {
                 page: 4,
+                chunk: 3,
                 shard: 6,
                 block: 2,
                 pile: 3,
+                pile_per_fact: 0,
                 burst: 1,
                 burst_per_fact: 0,
                 group: 0,
@@ -91,9 +97,11 @@ impl Thresholds {
         } else {
             Self {
                 page: 128,
+                chunk: 1 << 15,
                 shard: 4096,
                 block: 4096,
                 pile: 1 << 22,
+                pile_per_fact: 1,
                 burst: 1024,
                 burst_per_fact: 4,
                 group: 3,

@@ -2,7 +2,7 @@
 
 use crate::classes::Classes;
 use crate::ensure;
-use crate::index::{EXPLICIT, Edit, Record, STORED};
+use crate::index::{Batch, EXPLICIT, Edit, Record, STORED};
 use crate::options::{Options, Thresholds};
 use crate::program::Program;
 use crate::store::{Inserted, Store};
@@ -31,18 +31,6 @@ pub(crate) struct Changes {
     pub insert: Vec<Fact>,
 }
 
-/// The records of the facts that have entries, and the constant of each `c ≈ c`.
-fn separate(facts: Vec<Fact>) -> (Vec<Record>, Vec<Const>) {
-    let (mut records, mut live) = (Vec::with_capacity(facts.len()), Vec::new());
-    for fact in facts {
-        match fact {
-            [c, Const::SAME_AS, _] => live.push(c),
-            _ => records.push(Record::new(fact, STORED)),
-        }
-    }
-    (records, live)
-}
-
 impl State {
     pub fn new(options: &Options) -> Self {
         let thresholds = Thresholds::new(options);
@@ -53,6 +41,22 @@ impl State {
             threads: Threads::new(options.threads),
             thresholds,
         }
+    }
+
+    pub fn batch(&self) -> Batch {
+        Batch::new(self.thresholds.chunk)
+    }
+
+    /// The records of the facts that have entries, and the constant of each `c ≈ c`.
+    fn separate(&self, facts: Vec<Fact>) -> (Batch, Vec<Const>) {
+        let (mut records, mut live) = (self.batch(), Vec::new());
+        for fact in facts {
+            match fact {
+                [c, Const::SAME_AS, _] => live.push(c),
+                _ => records.push(Record::new(fact, STORED)),
+            }
+        }
+        (records, live)
     }
 
     /// Every fact to remove is in I, and is listed once.
@@ -78,27 +82,28 @@ impl State {
         );
 
         journal.removed.extend_from_slice(&remove);
-        let (mut records, dead) = separate(remove);
+        let (mut records, dead) = self.separate(remove);
         self.store.remove(&mut records, &self.threads);
         for c in dead {
             self.store.remove_live(c);
         }
 
-        let (records, live) = separate(insert);
+        let (records, live) = self.separate(insert);
         journal.added.extend(self.insert(records, live).all());
     }
 
     /// Takes facts out of E and leaves I as it is. Returns those that were in E.
     pub fn retract(&mut self, facts: &[Fact]) -> Vec<Record> {
         let known = facts.iter().filter(|[s, _, _]| self.store.in_explicit(*s));
-        let mut records = known.map(|fact| Record::new(*fact, EXPLICIT)).collect();
+        let mut records = self.batch();
+        records.extend(known.map(|fact| Record::new(*fact, EXPLICIT)));
         self.store.remove(&mut records, &self.threads);
-        records
+        records.iter().collect()
     }
 
     /// Sets flags, and draws no conclusions.
-    pub fn insert(&mut self, mut records: Vec<Record>, mut live: Vec<Const>) -> Inserted {
-        let mut new = Inserted::default();
+    pub fn insert(&mut self, mut records: Batch, mut live: Vec<Const>) -> Inserted {
+        let mut new = Inserted::new(self.thresholds);
         self.store
             .insert(&mut records, &mut live, Edit::Set, &self.threads, &mut new);
         new

@@ -14,10 +14,6 @@ impl Threads {
         Self(pool.and_then(Result::ok).map(Arc::new))
     }
 
-    pub fn count(&self) -> usize {
-        self.0.as_ref().map_or(1, |pool| pool.current_num_threads())
-    }
-
     pub fn each<T: Send>(&self, jobs: &mut [T], run: impl Fn(&mut T) + Sync) {
         match &self.0 {
             Some(pool) if jobs.len() > 1 => {
@@ -27,26 +23,28 @@ impl Threads {
         }
     }
 
-    /// Concatenates what `run` appends for each chunk of `size` items.
-    pub fn gather<T: Send, U: Send>(
+    /// What `run` makes of each job, in order.
+    pub fn map<T: Send, U: Send>(
         &self,
-        items: &mut [T],
-        size: usize,
-        run: impl Fn(&mut [T], &mut Vec<U>) + Sync,
+        jobs: impl Iterator<Item = T>,
+        run: impl Fn(T) -> U + Sync,
     ) -> Vec<U> {
-        let mut out = Vec::new();
-        if self.0.is_none() || items.len() <= size {
-            run(items, &mut out);
-            return out;
+        let Some(pool) = &self.0 else {
+            return jobs.map(run).collect();
+        };
+        let jobs: Vec<T> = jobs.collect();
+        if jobs.len() < 2 {
+            return jobs.into_iter().map(run).collect();
         }
-        let mut jobs: Vec<_> = items
-            .chunks_mut(size)
-            .map(|chunk| (chunk, Vec::new()))
-            .collect();
-        self.each(&mut jobs, |(chunk, part)| run(chunk, part));
-        out.reserve(jobs.iter().map(|(_, part)| part.len()).sum());
-        jobs.into_iter().for_each(|(_, part)| out.extend(part));
-        out
+        pool.install(|| jobs.into_par_iter().with_max_len(1).map(&run).collect())
+    }
+
+    /// Runs `work` on a thread of the pool if it is `large`, so that its steps need not wake one.
+    pub fn enter<T: Send>(&self, large: bool, work: impl FnOnce() -> T + Send) -> T {
+        match &self.0 {
+            Some(pool) if large => pool.install(work),
+            _ => work(),
+        }
     }
 
     /// Runs two jobs, side by side if they are `large` enough to pay for waking the pool.

@@ -23,6 +23,7 @@ pub(crate) struct Undo<'a> {
 impl Undo<'_> {
     /// Restores the state from before the update, with the same representatives.
     pub fn roll_back(self, state: &mut State) {
+        state.program.attach_new(&state.classes, &mut Vec::new());
         let mut balance = HashMap::<Key, i64>::new();
         for (facts, change) in [(self.journal.added, 1), (self.journal.removed, -1)] {
             for fact in facts {
@@ -46,13 +47,16 @@ impl Undo<'_> {
         state.commit(changes, &mut Journal::default());
 
         state.retract(&self.added);
-        state.insert(self.deleted, Vec::new());
+        let mut deleted = state.batch();
+        deleted.extend(self.deleted);
+        state.insert(deleted, Vec::new());
         for rule in self.added_rules {
             state.program.remove(rule);
         }
         for rule in self.deleted_rules {
-            state.program.insert(rule, &state.classes, &mut Vec::new());
+            state.program.insert(rule);
         }
+        state.program.attach_new(&state.classes, &mut Vec::new());
     }
 }
 

@@ -6,8 +6,9 @@
 //! Programs" (AAAI 2019).
 
 use super::{Addition, Full, check_room};
-use crate::index::{Record, STORED};
+use crate::index::{Batch, Record, STORED};
 use crate::key::ANY;
+use crate::partition::Partition;
 use crate::program::Closure;
 use crate::store::Store;
 use bfeq_model::Const;
@@ -76,7 +77,7 @@ struct Module<'a> {
     /// The store, if its facts with the predicate are closed. Otherwise they are among the edges.
     closed: Option<&'a Store>,
     predicate: Const,
-    out: &'a mut Vec<Record>,
+    out: &'a mut Batch,
     /// How many facts were put out. They are distinct.
     derived: usize,
     limit: Option<u64>,
@@ -149,21 +150,20 @@ impl<'a> Module<'a> {
     /// Joins the cliques that the edges connect.
     fn components(&mut self, edges: &[Edge]) -> Result<(), Full> {
         // Each clique, named by its least member, and each node that is in none, is a part.
-        let (mut numbers, mut parts, mut parents) = (HashMap::new(), Vec::new(), Vec::new());
+        let (mut numbers, mut names) = (HashMap::new(), Vec::new());
+        let mut components = Partition::default();
         for &(x, y) in edges {
             let [x, y] = [x, y].map(|node| {
                 let name = self.neighbours(node, false).next().unwrap_or(node);
-                let number = *numbers.entry(name).or_insert_with(|| {
-                    parents.push(parts.len());
-                    parts.push(name);
-                    parts.len() - 1
-                });
-                root(&mut parents, number)
+                *numbers.entry(name).or_insert_with(|| {
+                    names.push(name);
+                    components.push()
+                })
             });
-            parents[x.max(y)] = x.min(y);
+            components.join(x, y);
         }
-        let mut joined: Vec<_> = (0..parts.len())
-            .map(|part| (root(&mut parents, part), parts[part]))
+        let mut joined: Vec<_> = (0..names.len())
+            .map(|part| (components.find(part), names[part]))
             .collect();
         joined.sort_unstable();
 
@@ -189,12 +189,4 @@ impl<'a> Module<'a> {
         }
         Ok(())
     }
-}
-
-fn root(parents: &mut [usize], mut node: usize) -> usize {
-    while parents[node] != node {
-        parents[node] = parents[parents[node]];
-        node = parents[node];
-    }
-    node
 }

@@ -1,26 +1,54 @@
 //! Sharing a round's new facts out among workers.
 
-use super::worker::{Pile, Worker};
+use super::worker::{Worker, is_overgrown, weed};
 use super::{Addition, Full};
+use crate::index::{Record, STORED};
 use crate::join::Join;
 use crate::key::reflexive;
+use crate::program::Keyed;
 use crate::state::State;
 use crate::store::Inserted;
-use std::ops::Range;
+use bfeq_model::{Const, Fact};
 
 /// The blocks that are fired between two chances to merge. It does not depend on the number of
 /// threads, so neither do the representatives and the derivation counts.
 const WAVE: usize = 16;
 
-/// The new facts of a round, numbered.
+/// What workers need to know about a round.
 #[derive(Clone, Copy)]
-struct Round<'a> {
-    state: &'a State,
-    new: &'a Inserted,
-    all_fresh: bool,
+pub(super) struct Round<'a> {
+    pub state: &'a State,
+    /// Whether an annotated atom would match nothing.
+    pub all_fresh: bool,
     /// Whether classes were merged since the round began, so that new facts may be outdated.
     merged: bool,
-    limit: Option<u64>,
+    /// The keys whose rules need not fire, sorted.
+    pub settled_keys: &'a [Keyed],
+    pub limit: Option<u64>,
+}
+
+/// Some of the changes that began a round.
+enum Block<'a> {
+    Records(&'a [Record]),
+    /// The constants `c` of new facts `c ≈ c`.
+    Live(&'a [Const]),
+}
+
+impl Block<'_> {
+    fn is_empty(&self) -> bool {
+        matches!(self, Self::Records([]) | Self::Live([]))
+    }
+
+    /// Takes off the next fact that has entered I.
+    #[inline]
+    fn pop(&mut self) -> Option<Fact> {
+        match self {
+            Self::Live(constants) => constants.split_off_first().copied().map(reflexive),
+            Self::Records(records) => std::iter::from_fn(|| records.split_off_first())
+                .find(|record| record.has(STORED))
+                .map(|record| record.fact()),
+        }
+    }
 }
 
 impl Round<'_> {
@@ -31,19 +59,15 @@ impl Round<'_> {
     fn fire<const LISTEN: bool>(
         &self,
         worker: &mut Worker<LISTEN>,
-        block: &mut Range<usize>,
+        block: &mut Block<'_>,
     ) -> Result<(), Full> {
         let mut join = Join::default();
         let mut burst = worker.equalities.len() + self.state.thresholds.burst;
-        for at in block {
-            let fact = match self.new.facts.get(at) {
-                Some(record) => record.fact(),
-                None => reflexive(self.new.live[at - self.new.facts.len()]),
-            };
+        while let Some(fact) = block.pop() {
             if self.merged && self.state.classes.normal(fact) != fact {
                 continue;
             }
-            worker.fire(self.state, &mut join, fact, self.all_fresh, self.limit)?;
+            worker.fire(self, &mut join, fact)?;
             if worker.equalities.len() >= burst {
                 break;
             }
@@ -55,27 +79,29 @@ impl Round<'_> {
 
 impl<const LISTEN: bool> Addition<'_, LISTEN> {
     pub(super) fn fire(&mut self, new: &Inserted, all_fresh: bool) -> Result<(), Full> {
-        let reflexives = if self.state.program.reads_equality() {
-            new.live.len()
+        let (size, limit) = (self.state.thresholds.block, self.options.max_facts);
+        let live = if self.state.program.reads_equality() {
+            &new.live[..]
         } else {
-            0
+            &[]
         };
-        let (total, size) = (new.facts.len() + reflexives, self.state.thresholds.block);
-        let limit = self.options.max_facts;
-        let mut unassigned = (0..total)
-            .step_by(size)
-            .map(|start| start..total.min(start + size));
-        let mut blocks = smallvec::SmallVec::<[Range<usize>; WAVE]>::new();
-        let mut pile = Pile::default();
-        std::mem::swap(&mut pile.records, &mut self.pending);
-        let mut merged = false;
+        let records = new
+            .changed
+            .chunks()
+            .iter()
+            .flat_map(|chunk| chunk.chunks(size));
+        let mut unassigned = records
+            .map(Block::Records)
+            .chain(live.chunks(size).map(Block::Live));
+        let mut blocks = smallvec::SmallVec::<[Block; WAVE]>::new();
+        let (mut merged, mut weeded, mut used) = (false, 0, 0);
         loop {
             blocks.extend(unassigned.by_ref().take(WAVE - blocks.len()));
             let round = Round {
                 state: self.state,
-                new,
                 all_fresh,
                 merged,
+                settled_keys: &self.settled_keys,
                 limit,
             };
             match &mut blocks[..] {
@@ -98,19 +124,27 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
                     jobs.into_iter().try_for_each(|(_, result)| result)?;
                 }
             }
+            used = used.max(blocks.len());
             for worker in &mut self.workers[..blocks.len()] {
-                pile.records.append(&mut worker.derived.records);
+                if worker.derived.records.len() >= self.state.thresholds.chunk / 2 {
+                    self.pending.append(&mut worker.derived.records);
+                }
                 self.equalities.append(&mut worker.equalities);
             }
-            pile.tend(self.state, limit)?;
-            blocks.retain(|block| block.start < block.end);
+            if is_overgrown(self.state, self.pending.len(), weeded) {
+                let mut records = std::mem::take(self.pending.flatten());
+                weeded = weed(&mut records, self.state, limit)?;
+                self.pending.extend(records);
+            }
+            blocks.retain(|block| !block.is_empty());
             if !blocks.is_empty() {
                 self.merge_equalities();
                 merged = true;
             }
         }
-        pile.records.append(&mut self.pending);
-        self.pending = pile.records;
+        for worker in &mut self.workers[..used] {
+            self.pending.append(&mut worker.derived.records);
+        }
         Ok(())
     }
 

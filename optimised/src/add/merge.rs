@@ -11,85 +11,107 @@ fn load(State { store, program, .. }: &State, c: Const) -> usize {
     if c == Const::SAME_AS {
         return usize::MAX / 2;
     }
-    let rules = program
-        .mentions(c)
-        .then(|| program.normals_with(c).take(256).count());
-    store.degree(c) + 4 * rules.unwrap_or(0)
+    store.degree(c) + 4 * program.originals_with(c).take(256).count()
 }
 
 impl<const LISTEN: bool> Addition<'_, LISTEN> {
-    /// Merges until no equality is pending, not even one that a merge of predicates makes.
-    pub(super) fn merge_pending(&mut self) {
+    /// Merges until no equality is pending, not even one that a merge of predicates makes. Returns
+    /// whether there was any.
+    pub(super) fn merge_pending(&mut self) -> bool {
+        let mut any = false;
         loop {
-            let classes = &self.state.classes;
-            let synonyms = classes.size(Const::SAME_AS);
-            let mut spent = false;
-            for record in &mut self.pending {
+            let synonyms = self.state.classes.size(Const::SAME_AS);
+            // Equalities that say `owl:sameAs` itself are set apart where they arise.
+            if synonyms > 1 && self.outdated {
+                self.find_equalities();
+            }
+            if self.equalities.is_empty() {
+                return any;
+            }
+            any = true;
+            self.merge_equalities();
+        }
+    }
+
+    fn find_equalities(&mut self) {
+        let classes = &self.state.classes;
+        for chunk in self.pending.chunks_mut() {
+            chunk.retain_mut(|record| {
                 if record.has(STORED) && classes.representative(record.predicate) == Const::SAME_AS
                 {
                     self.equalities.push((record.key, record.other()));
                     *record = record.without(STORED);
-                    spent |= record.flags() == 0;
                 }
-            }
-            if spent {
-                self.pending.retain(|record| record.flags() != 0);
-            }
-            self.merge_equalities();
-            if self.state.classes.size(Const::SAME_AS) == synonyms {
-                return;
-            }
-        }
-    }
-
-    /// Merges the lighter class of each equality into the heavier, and moves the facts that mention
-    /// a former representative from the store to the pending ones.
-    pub(super) fn merge_equalities(&mut self) {
-        let state = &mut *self.state;
-        // Finding the loads is most of the work, and merging does not change them.
-        let loads = state.threads.gather(
-            &mut self.equalities,
-            state.thresholds.block,
-            |pairs, loads| {
-                loads.extend(pairs.iter().map(|&(a, b)| [a, b].map(|c| load(state, c))));
-            },
-        );
-        let mut losers = Vec::new();
-        for ((x, y), loads) in self.equalities.drain(..).zip(loads) {
-            let [a, b] = [x, y].map(|c| state.classes.representative(c));
-            if a == b {
-                if !state.store.is_live(a) {
-                    self.live.push(a);
-                }
-                continue;
-            }
-            let weight = |c, given, known| {
-                state.classes.size(c) + if c == given { known } else { load(state, c) }
-            };
-            let (winner, loser) = if weight(a, x, loads[0]) >= weight(b, y, loads[1]) {
-                (a, b)
-            } else {
-                (b, a)
-            };
-            state.classes.merge(winner, loser, |member| {
-                if state.program.mentions(member) {
-                    self.moved.push(member);
-                }
-                if let Some(journal) = &mut self.journal {
-                    journal.moved.push((member, loser));
-                }
+                record.flags() != 0
             });
-            self.live.push(winner);
-            if state.store.is_live(loser) {
-                losers.push(loser);
-            }
-        }
-        if !losers.is_empty() {
-            self.evict(losers);
         }
     }
 
-    fn evict(&mut self, mut losers: Vec<Const>) {
+    /// Merges the classes of each equality, and moves the facts that mention a former
+    /// representative from the store to the pending ones.
+    pub(super) fn merge_equalities(&mut self) {
+        let (state, mut equalities) = (&*self.state, std::mem::take(&mut self.equalities));
+        // Finding the loads is most of the work, and merging does not change them.
+        let loads = state
+            .threads
+            .map(equalities.chunks(state.thresholds.block), |pairs| {
+                let loads = pairs.iter().map(|&(a, b)| [a, b].map(|c| load(state, c)));
+                loads.collect::<Vec<_>>()
+            });
+        for ((x, y), loads) in equalities.drain(..).zip(loads.into_iter().flatten()) {
+            self.unite([x, y], loads.map(Some));
+        }
+        self.equalities = equalities;
+        self.evict();
+    }
+
+    /// Merges the lighter of the classes of two terms, whose `loads` may be known, into the heavier.
+    /// Returns the representatives that won and lost, unless the class was one.
+    #[inline]
+    pub(super) fn unite(
+        &mut self,
+        terms: [Const; 2],
+        loads: [Option<usize>; 2],
+    ) -> Option<(Const, Const)> {
+        let state = &mut *self.state;
+        let [a, b] = terms.map(|c| state.classes.representative(c));
+        if a == b {
+            if !state.store.is_live(a) {
+                self.live.push(a);
+            }
+            return None;
+        }
+        let weight = |c, side: usize| {
+            let known = loads[side].filter(|_| c == terms[side]);
+            state.classes.size(c) + known.unwrap_or_else(|| load(state, c))
+        };
+        let (winner, loser) = if weight(a, 0) >= weight(b, 1) {
+            (a, b)
+        } else {
+            (b, a)
+        };
+        state.classes.merge(winner, loser, |member| {
+            if state.program.mentions(member) {
+                self.moved.push(member);
+            }
+            if let Some(journal) = &mut self.journal {
+                journal.moved.push((member, loser));
+            }
+        });
+        self.outdated = true;
+        self.live.push(winner);
+        if state.store.is_live(loser) {
+            self.losers.push(loser);
+        }
+        Some((winner, loser))
+    }
+
+    /// Moves the facts of the losers from the store to the pending ones.
+    pub(super) fn evict(&mut self) {
+        if self.losers.is_empty() {
+            return;
+        }
+        let (mut losers, mut outdated) = (std::mem::take(&mut self.losers), self.state.batch());
         let State {
             store,
             threads,
@@ -100,16 +122,16 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
         for &loser in &losers {
             store.remove_live(loser);
         }
-        let mut outdated = threads.gather(&mut losers, thresholds.block, |losers, outdated| {
+        outdated.replace(threads.map(losers.chunks(thresholds.block), |losers| {
             let facts = losers.iter().flat_map(|loser| store.mentioning(*loser));
-            facts.for_each(|fact| outdated.push(Record::new(fact, STORED | FRESH)));
-        });
+            facts
+                .map(|fact| Record::new(fact, STORED | FRESH))
+                .collect()
+        }));
         store.remove(&mut outdated, threads);
         if let Some(journal) = &mut self.journal {
             journal.removed.extend(losers.into_iter().map(reflexive));
-            journal
-                .removed
-                .extend(outdated.iter().map(|record| record.fact()));
+            journal.removed.extend(outdated.iter().map(Record::fact));
         }
         self.pending
             .extend(outdated.iter().map(|record| record.without(FRESH)));
@@ -123,27 +145,34 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
             thresholds,
             ..
         } = &*self.state;
-        if classes.count() == 0 {
+        if !std::mem::take(&mut self.outdated) || classes.count() == 0 {
             return;
         }
         for c in &mut self.live {
             *c = classes.representative(*c);
         }
-        let originals = threads.gather(
-            &mut self.pending,
-            4 * thresholds.block,
-            |records, originals| {
-                for record in records {
-                    let normal = classes.normal(record.fact());
-                    if normal != record.fact() && record.has(STORED) {
-                        if record.has(EXPLICIT) {
-                            originals.push(record.without(STORED));
-                        }
-                        *record = Record::new(normal, STORED);
+        let normalise = |records: &mut Vec<Record>| {
+            let mut originals = Vec::new();
+            for record in records.iter_mut().filter(|record| record.has(STORED)) {
+                let normal = classes.normal(record.fact());
+                if normal != record.fact() {
+                    if record.has(EXPLICIT) {
+                        originals.push(record.without(STORED));
                     }
+                    *record = Record::new(normal, STORED);
                 }
-            },
-        );
-        self.pending.extend(originals);
+            }
+            originals
+        };
+        let large = self.pending.len() >= thresholds.shard;
+        let chunks = self.pending.chunks_mut().iter_mut();
+        let originals = if large {
+            threads.map(chunks, normalise)
+        } else {
+            chunks.map(normalise).collect()
+        };
+        for mut originals in originals {
+            self.pending.append(&mut originals);
+        }
     }
 }

@@ -6,15 +6,18 @@
 
 mod closure;
 mod fire;
+mod keys;
 mod merge;
 mod worker;
 
-use crate::index::{Edit, Record};
+use crate::classes::Classes;
+use crate::index::{Batch, EXPLICIT, Edit, Record, STORED};
 use crate::options::Options;
+use crate::program::Keyed;
 use crate::state::State;
-use crate::store::Inserted;
+use crate::store::{Inserted, Store};
 use crate::tally::Tally;
-use bfeq_model::{Const, Journal, Rule};
+use bfeq_model::{Const, Fact, Journal, Rule};
 use hashbrown::HashMap;
 use std::sync::atomic::Ordering;
 use worker::Worker;
@@ -33,7 +36,13 @@ pub(crate) struct Addition<'a, const LISTEN: bool> {
     options: &'a Options,
     journal: Option<&'a mut Journal>,
     /// Facts that hold, and may be outdated, known or repeated. No `Record` is fresh.
-    pending: Vec<Record>,
+    pending: Batch,
+    /// Whether pending facts may be outdated: they were given, or a merge came after them.
+    outdated: bool,
+    /// The former representatives that still have stored facts.
+    losers: Vec<Const>,
+    /// The keys that are known to hold among this round's facts.
+    settled_keys: Vec<Keyed>,
     /// Equalities that hold.
     equalities: Vec<(Const, Const)>,
     /// Constants `c` for which `c ≈ c` holds.
@@ -55,10 +64,13 @@ impl<'a, const LISTEN: bool> Addition<'a, LISTEN> {
         journal: Option<&'a mut Journal>,
     ) -> Self {
         Self {
+            pending: state.batch(),
             state,
             options,
             journal,
-            pending: Vec::new(),
+            outdated: true,
+            losers: Vec::new(),
+            settled_keys: Vec::new(),
             equalities: Vec::new(),
             live: Vec::new(),
             moved: Vec::new(),
@@ -68,17 +80,48 @@ impl<'a, const LISTEN: bool> Addition<'a, LISTEN> {
         }
     }
 
-    /// Adds `facts`, and the consequences of them and of the normal rules `new_rules`.
+    /// Takes over the explicit facts of a store that the state's empty one replaces, and the rules
+    /// as they were rewritten for `classes`.
+    pub fn start_from(&mut self, store: &Store, classes: &Classes) {
+        let program = &self.state.program;
+        self.moved
+            .extend(classes.merged().filter(|c| program.mentions(*c)));
+        let explicit = store.records().filter(|record| record.has(EXPLICIT));
+        explicit.for_each(|record| {
+            self.pending
+                .push(given(record.fact(), &mut self.equalities))
+        });
+    }
+
+    fn take(&mut self, facts: &[Fact]) {
+        let size = self.state.thresholds.chunk;
+        if facts.len() <= size {
+            let records = facts.iter().map(|fact| given(*fact, &mut self.equalities));
+            return self.pending.extend(records);
+        }
+        let parts = self.state.threads.map(facts.chunks(size), |facts| {
+            let mut equalities = Vec::new();
+            let records: Vec<_> = facts
+                .iter()
+                .map(|fact| given(*fact, &mut equalities))
+                .collect();
+            (records, equalities)
+        });
+        for (mut records, equalities) in parts {
+            self.pending.append(&mut records);
+            self.equalities.extend(equalities);
+        }
+    }
+
+    /// Adds `facts` to E, and derives the consequences of them and of the rules just inserted.
     ///
     /// After an overflow the journal says how to undo what was done.
-    pub fn run(
-        mut self,
-        facts: Vec<Record>,
-        new_rules: Vec<u32>,
-        tally: &mut Tally<LISTEN>,
-    ) -> Result<(), Overflow> {
-        (self.pending, self.new_rules) = (facts, new_rules);
-        let result = self.saturate();
+    pub fn run(mut self, facts: &[Fact], tally: &mut Tally<LISTEN>) -> Result<(), Overflow> {
+        let large = facts.len() + self.pending.len() >= self.state.thresholds.shard;
+        let result = self.state.threads.clone().enter(large, || {
+            self.take(facts);
+            self.saturate()
+        });
         for worker in &mut self.workers {
             tally.absorb(&mut worker.tally);
         }
@@ -93,9 +136,14 @@ impl<'a, const LISTEN: bool> Addition<'a, LISTEN> {
     }
 
     fn saturate(&mut self) -> Result<(), Full> {
-        let mut new = Inserted::default();
+        let mut new = Inserted::new(self.state.thresholds);
         loop {
             self.settle()?;
+            self.settled_keys = self.merge_on_keys();
+            if self.settle()? {
+                self.settled_keys.clear();
+            }
+            self.normalise_pending();
             self.close()?;
             if self.pending.is_empty() && self.live.is_empty() {
                 return Ok(());
@@ -106,7 +154,8 @@ impl<'a, const LISTEN: bool> Addition<'a, LISTEN> {
                 threads,
                 ..
             } = self.state;
-            let all_fresh = store.len() == 0;
+            let before = store.len();
+            let all_fresh = before == 0;
             // Only joins ask which facts are fresh, and they need not when all are.
             let marked = program.has_joins() && !all_fresh;
             let edit = if marked { Edit::SetFresh } else { Edit::Set };
@@ -116,39 +165,55 @@ impl<'a, const LISTEN: bool> Addition<'a, LISTEN> {
                 journal.added.extend(new.all());
             }
             if let Some(progress) = &self.options.progress {
-                progress.fetch_add((new.facts.len() + new.live.len()) as u64, Ordering::Relaxed);
+                progress.fetch_add((store.len() - before) as u64, Ordering::Relaxed);
             }
             let result = self
                 .check_room(self.state.store.len())
                 .and_then(|()| self.fire(&new, all_fresh));
             if marked {
-                self.state.store.age(&new, &self.state.threads);
+                self.state.store.age(&mut new, &self.state.threads);
             }
             result?;
         }
     }
 
-    /// Merges and rewrites until the pending facts are normal and every rule has seen the store.
-    fn settle(&mut self) -> Result<(), Full> {
+    /// Merges and rewrites until no equality is pending and every rule has seen the store. Returns
+    /// whether that made any class or any pending fact that was not there.
+    fn settle(&mut self) -> Result<bool, Full> {
+        let mut changed = false;
         loop {
-            self.merge_pending();
+            changed |= self.merge_pending();
             let State {
                 program, classes, ..
             } = self.state;
-            program.renormalise(self.moved.drain(..), classes, &mut self.new_rules);
+            if !self.moved.is_empty() {
+                program.renormalise(self.moved.drain(..), classes, &mut self.new_rules);
+            }
+            program.attach_new(classes, &mut self.new_rules);
             if self.state.store.len() == 0 {
                 self.new_rules.clear();
             }
             if self.new_rules.is_empty() {
-                self.normalise_pending();
-                return Ok(());
+                return Ok(changed);
             }
             self.evaluate_new_rules()?;
+            changed = true;
         }
     }
 
     fn check_room(&self, facts: usize) -> Result<(), Full> {
         check_room(self.options.max_facts, facts)
+    }
+}
+
+/// The record of an explicit fact. An equality goes into E alone, and onto `equalities`.
+#[inline]
+fn given(fact @ [s, p, o]: Fact, equalities: &mut Vec<(Const, Const)>) -> Record {
+    if p == Const::SAME_AS {
+        equalities.push((s, o));
+        Record::new(fact, EXPLICIT)
+    } else {
+        Record::new(fact, STORED | EXPLICIT)
     }
 }
 

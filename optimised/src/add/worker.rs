@@ -1,10 +1,11 @@
 //! Firing rules on one thread.
 
+use super::fire::Round;
 use super::{Full, check_room};
 use crate::index::{Record, STORED};
 use crate::join::Join;
 use crate::key::ANY;
-use crate::program::Trigger;
+use crate::program::{Role, Trigger};
 use crate::state::State;
 use crate::store::Scan;
 use crate::tally::Tally;
@@ -36,22 +37,32 @@ pub(super) struct Pile {
 
 impl Pile {
     #[inline]
-    pub fn tend(&mut self, state: &State, limit: Option<u64>) -> Result<(), Full> {
-        if self.records.len() <= state.thresholds.pile.max(4 * self.weeded) {
-            return Ok(());
+    fn tend(&mut self, state: &State, limit: Option<u64>) -> Result<(), Full> {
+        if is_overgrown(state, self.records.len(), self.weeded) {
+            self.weeded = weed(&mut self.records, state, limit)?;
         }
-        self.weed(state, limit)
+        Ok(())
     }
+}
 
-    #[cold]
-    fn weed(&mut self, state: &State, limit: Option<u64>) -> Result<(), Full> {
-        self.records.sort_unstable();
-        self.records.dedup();
-        self.records
-            .retain(|record| !state.store.is_stored(record.fact()));
-        self.weeded = self.records.len();
-        check_room(limit, self.weeded)
-    }
+/// Whether `len` derived facts are due for weeding, if the last weeding left `weeded`.
+#[inline]
+pub(super) fn is_overgrown(state: &State, len: usize, weeded: usize) -> bool {
+    let thresholds = &state.thresholds;
+    len > thresholds.pile && len > (4 * weeded).max(thresholds.pile_per_fact * state.store.len())
+}
+
+/// Drops the repeated and the stored facts, and returns how many are left.
+#[cold]
+pub(super) fn weed(
+    records: &mut Vec<Record>,
+    state: &State,
+    limit: Option<u64>,
+) -> Result<usize, Full> {
+    records.sort_unstable();
+    records.dedup();
+    records.retain(|record| !state.store.is_stored(record.fact()));
+    check_room(limit, records.len()).map(|()| records.len())
 }
 
 impl<const LISTEN: bool> Worker<LISTEN> {
@@ -60,16 +71,20 @@ impl<const LISTEN: bool> Worker<LISTEN> {
         self.recent.resize(1 << RECENT_BITS, [ANY; 3]);
     }
 
-    /// Fires the rules on a fresh fact. If `all_fresh`, an annotated atom would match nothing.
+    /// Fires the rules on a fresh fact.
     #[inline]
     pub fn fire<'a>(
         &mut self,
-        state: &'a State,
+        round: &Round<'a>,
         join: &mut Join<Scan<'a>>,
         fact: Fact,
-        all_fresh: bool,
-        limit: Option<u64>,
     ) -> Result<(), Full> {
+        let Round {
+            state,
+            all_fresh,
+            limit,
+            ..
+        } = *round;
         self.triggers.clear();
         state
             .program
@@ -88,7 +103,12 @@ impl<const LISTEN: bool> Worker<LISTEN> {
                 continue;
             }
             let (rule, role) = state.program.rule(id);
-            if state.program.module_for(role).is_none() && join.start_at_body(rule, atom, fact) {
+            let is_wanted = match role {
+                // The two atoms give the same equalities.
+                Role::Key(key) => atom == 0 && round.settled_keys.binary_search(&key).is_err(),
+                _ => state.program.module_for(role).is_none(),
+            };
+            if is_wanted && join.start_at_body(rule, atom, fact) {
                 self.derive(state, join, id, rule, limit)?;
             }
         }

@@ -1,12 +1,35 @@
 //! When a deletion is given up for a recomputation.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 /// The deletion has cost too much.
 pub(crate) struct GaveUp;
 
 /// The work between two looks at the clock.
 const STRIDE: u64 = 1024;
+
+// Times, as shares of a recomputation.
+
+/// A deletion may take this long before its pace is judged.
+const TRIAL: f64 = 0.03;
+/// It may take this long whatever its pace, unless that is hopeless.
+const GRACE: f64 = 0.1;
+/// It may take this long if its pace says that it will be done by then.
+const LIMIT: f64 = 0.35;
+
+/// The seeds from which a pace can be told.
+const SAMPLE: usize = 64;
+
+/// How far a deletion is.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Standing {
+    /// The facts that the update itself makes doubtful.
+    pub seeds: usize,
+    /// Those of them whose consequences are all dealt with.
+    pub done: usize,
+    /// All the facts that were made doubtful. Each is yet to be checked or removed.
+    pub doubtful: usize,
+}
 
 /// A deletion may always do some work, and beyond that may take some time.
 ///
@@ -16,37 +39,81 @@ pub(crate) struct Budget {
     /// The work at which to look at the clock next.
     next_look: u64,
     start: Instant,
-    allowed: Duration,
-    /// A low guess of what each doubtful fact will still cost.
-    per_fact: Duration,
+    /// The seconds that a recomputation is expected to take.
+    recomputation: f64,
+    /// A low guess of the seconds that a doubtful fact costs.
+    per_fact: f64,
 }
 
 impl Budget {
     pub fn unlimited() -> Self {
-        Self::new(u64::MAX, Duration::MAX, Duration::ZERO)
+        Self::new(u64::MAX, f64::INFINITY, 0.0)
     }
 
-    pub fn new(patience: u64, allowed: Duration, per_fact: Duration) -> Self {
+    pub fn new(patience: u64, recomputation: f64, per_fact: f64) -> Self {
         Self {
             next_look: patience,
             start: Instant::now(),
-            allowed,
+            recomputation,
             per_fact,
         }
     }
 
-    /// `work` has been done in all, and `waiting` facts are yet to be checked or removed.
+    /// `work` has been done in all.
     #[inline]
-    pub fn check(&mut self, work: u64, waiting: usize) -> Result<(), GaveUp> {
+    pub fn check(&mut self, work: u64, standing: Standing) -> Result<(), GaveUp> {
         if work <= self.next_look {
             return Ok(());
         }
         self.next_look = work + STRIDE;
-        let foreseen = self.start.elapsed() + self.per_fact.mul_f64(waiting as f64);
-        if foreseen < self.allowed {
-            Ok(())
-        } else {
-            Err(GaveUp)
-        }
+        let goes_on = self.allows(self.start.elapsed().as_secs_f64(), standing);
+        if goes_on { Ok(()) } else { Err(GaveUp) }
+    }
+
+    fn allows(
+        &self,
+        elapsed: f64,
+        Standing {
+            seeds,
+            done,
+            doubtful,
+        }: Standing,
+    ) -> bool {
+        let share = |share: f64| share * self.recomputation;
+        let at_pace = elapsed * seeds as f64 / done as f64;
+        let at_least = self.per_fact * doubtful as f64;
+        let hopeless = done >= SAMPLE && elapsed > share(TRIAL) && at_pace > self.recomputation;
+        at_least < share(LIMIT) && !hopeless && (elapsed < share(GRACE) || at_pace < share(LIMIT))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_deletion_goes_on_while_its_pace_promises_an_end() {
+        let allows = |elapsed, seeds, done, doubtful| {
+            Budget::new(0, 1.0, 1e-6).allows(
+                elapsed,
+                Standing {
+                    seeds,
+                    done,
+                    doubtful,
+                },
+            )
+        };
+        // One long proof gets the grace, and no more.
+        assert!(allows(0.09, 1, 0, 1));
+        assert!(!allows(0.11, 1, 0, 1));
+        // An even pace that ends in time may pass it.
+        assert!(allows(0.2, 1000, 700, 1000));
+        assert!(!allows(0.2, 1000, 500, 1000));
+        // A hopeless pace ends after the trial, if there is a sample to tell it from.
+        assert!(allows(0.02, 10_000, 100, 10_000));
+        assert!(!allows(0.04, 10_000, 100, 10_000));
+        assert!(allows(0.04, 10_000, 10, 10_000));
+        // Too many facts are not even started on.
+        assert!(!allows(0.0, 400_000, 0, 400_000));
     }
 }

@@ -36,6 +36,8 @@ enum Stage<'a> {
     Start,
     NextRule,
     Rule(&'a Rule),
+    /// Each fact is the only premise of a key rule.
+    Values(Scan<'a>),
     Mentions(Box<dyn Iterator<Item = Fact> + 'a>),
     End,
 }
@@ -52,8 +54,8 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
                 }
                 let mark = &mut self.marks[id];
                 if mark.proved > 0 && mark.set(CLASSES_CHECKED) {
-                    let merged = vocabulary(mark.fact).filter(|c| self.classes.is_merged(*c));
-                    self.search.premises.extend(merged.map(reflexive));
+                    let divided = vocabulary(mark.fact).filter(|c| self.gamma.count_blocks(*c) > 1);
+                    self.search.premises.extend(divided.map(reflexive));
                 }
                 if self.search.premises.len() > premises
                     && let Some(premise) = self.search.premises.pop()
@@ -127,7 +129,14 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
                     .rule(self.triggers.pop().expect("a rule is left").rule);
                 self.extra_work += 1;
                 let matches = join.start_at_head(rule, fact);
-                if matches && !self.is_in_module(role) {
+                if let Some(key) = self.key(role) {
+                    // For a term that is alone it derives only what any fact about the term does.
+                    if self.classes.is_merged(fact[0]) {
+                        Stage::Values(self.store.scan(key.held_by(fact[0])))
+                    } else {
+                        Stage::NextRule
+                    }
+                } else if matches && !self.is_in_module(role) {
                     Stage::Rule(rule)
                 } else {
                     Stage::NextRule
@@ -142,6 +151,10 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
                 }
                 Stage::NextRule
             }
+            Stage::Values(facts) => match facts.next() {
+                Some(premise) => return self.search.premises.push(premise),
+                None => Stage::NextRule,
+            },
             Stage::Mentions(facts) => match facts.next() {
                 Some(premise) => return self.search.premises.push(premise),
                 None => Stage::End,
@@ -161,7 +174,7 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
             return Stage::End;
         };
         let each_block_is_reflexive = !self.classes.is_merged(Const::SAME_AS)
-            && u64::from(proved) == self.gamma.count_blocks(self.classes, c);
+            && u64::from(proved) == self.gamma.count_blocks(c);
         if each_block_is_reflexive {
             Stage::End
         } else {

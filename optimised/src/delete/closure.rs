@@ -14,7 +14,7 @@
 //! of successors. A predicate that is merged with another keeps its ordinary rules, because the
 //! class may split.
 
-use super::marks::SEED;
+use super::marks::{Id, PROVED, SEED};
 use super::{Deletion, GaveUp};
 use crate::index::STORED;
 use crate::join::{Join, Source};
@@ -58,6 +58,12 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
         self.extra_work +=
             self.store
                 .explicit_under(self.classes, fact, |_| external = true) as u64;
+        external || self.is_derived_outside(fact)
+    }
+
+    /// Whether a rule outside the module derives `fact` from I.
+    pub(super) fn is_derived_outside(&mut self, fact: Fact) -> bool {
+        let mut external = false;
         let floor = self.triggers.len();
         self.program
             .match_head(fact, self.store, &mut self.triggers);
@@ -112,6 +118,9 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
         let Some(symmetric) = self.module(p) else {
             return Ok(());
         };
+        if symmetric && self.doubt_in_clique(fact)? {
+            return Ok(());
+        }
         for &w in self.ends(x, p, true, symmetric).iter() {
             self.doubt_and_count([w, p, y])?;
         }
@@ -126,8 +135,20 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
         Ok(())
     }
 
-    pub(super) fn find_closure_premises(&mut self, [x, p, z]: Fact) {
-        let Some(symmetric) = self.module(p) else {
+    /// Proves a fact of a symmetric module that has just entered C, if explicit edges show it.
+    pub(super) fn prove_in_clique(&mut self, id: Id) -> Result<(), GaveUp> {
+        let fact = self.marks[id].fact;
+        if self.module(fact[1]) == Some(true)
+            && !self.marks[id].has(PROVED)
+            && self.is_within_part(fact)?
+        {
+            self.add_proved(id, fact);
+        }
+        Ok(())
+    }
+
+    pub(super) fn find_closure_premises(&mut self, fact @ [x, p, z]: Fact) {
+        let Some(symmetric) = self.module(p).filter(|_| !self.cliques.is_sealed(fact)) else {
             return;
         };
         let store = self.store;
@@ -161,7 +182,10 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
     pub(super) fn prove_through_closure(&mut self, at: usize) -> Result<(), GaveUp> {
         let row = &self.proved.rows()[at];
         let ([x, p, y], normal) = (row.fact, self.marks[row.mark].fact);
-        let Some(symmetric) = self.module(normal[1]) else {
+        let Some(symmetric) = self
+            .module(normal[1])
+            .filter(|_| !self.cliques.is_sealed(normal))
+        else {
             return Ok(());
         };
         let mut heads = SmallVec::<[Fact; 16]>::new();

@@ -1,24 +1,30 @@
 //! γ and Γ, as overlays that start empty.
 
-use crate::classes::Classes;
-use crate::program::Program;
+use super::links::Division;
+use crate::state::State;
 use bfeq_model::{Const, Fact, Rule};
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 use std::rc::Rc;
 
-/// γ divides each class of π into *blocks*, at first of one constant each.
+/// How far the division of one class follows keys into other classes.
+const DEPTH: usize = 3;
+
+/// γ divides each class of π into *blocks*. A class is [divided](Self::divide) when it is first
+/// asked about, and from then on its blocks are merged as equalities are proved.
 ///
 /// The representative under π wins every merge. So a class that is proved whole again keeps its
 /// representative, and a rule of π(Π) that is its own only original is in Γ throughout.
-#[derive(Default)]
-pub(super) struct Gamma {
-    /// For the constants that have lost a merge, the winner.
+pub(super) struct Gamma<'a> {
+    pub state: &'a State,
+    /// The look-ups that dividing classes has taken.
+    pub work: u64,
+    /// The number of blocks of each class that has been divided.
+    counts: HashMap<Const, u32>,
+    /// For the constants that have lost a merge, the winner. A class of one block needs none.
     parents: HashMap<Const, Const>,
     /// For those that have won one, unless they are representatives under π.
     blocks: HashMap<Const, Block>,
-    /// The merges within each class of π.
-    merges: HashMap<Const, u32>,
     /// For a rule of π(Π), the rules of Γ that π maps to it.
     variants: HashMap<u32, Rc<[Rule]>>,
 }
@@ -29,9 +35,37 @@ struct Block {
     in_rules: SmallVec<[Const; 2]>,
 }
 
-impl Gamma {
+impl<'a> Gamma<'a> {
+    pub fn new(state: &'a State, capacity: usize) -> Self {
+        Self {
+            state,
+            work: 0,
+            counts: HashMap::with_capacity(capacity),
+            parents: HashMap::new(),
+            blocks: HashMap::new(),
+            variants: HashMap::new(),
+        }
+    }
+
+    /// γ(c).
+    pub fn find(&mut self, c: Const) -> Const {
+        self.find_within(c, DEPTH)
+    }
+
+    /// γ(c), or `c` itself if its class is not divided yet and there is no `depth` left for that.
+    pub fn find_within(&mut self, c: Const, depth: usize) -> Const {
+        let class = self.state.classes.representative(c);
+        if depth == 0 && !self.counts.contains_key(&class) {
+            return c;
+        }
+        self.find_in(c, class, depth)
+    }
+
     #[inline]
-    pub fn find(&self, mut c: Const) -> Const {
+    fn find_in(&mut self, mut c: Const, class: Const, depth: usize) -> Const {
+        if c == class || self.count(class, depth) == 1 {
+            return class;
+        }
         while let Some(parent) = self.parents.get(&c) {
             c = *parent;
         }
@@ -40,37 +74,69 @@ impl Gamma {
 
     /// γ(fact), for a `fact` that π maps to `normal`.
     #[inline]
-    pub fn apply(&self, fact: Fact, normal: Fact) -> Fact {
-        std::array::from_fn(|i| {
-            if fact[i] == normal[i] {
-                fact[i]
-            } else {
-                self.find(fact[i])
-            }
-        })
+    pub fn apply(&mut self, fact: Fact, normal: Fact) -> Fact {
+        std::array::from_fn(|i| self.find_in(fact[i], normal[i], DEPTH))
     }
 
     /// Into how many blocks the class of this representative falls.
     #[inline]
-    pub fn count_blocks(&self, classes: &Classes, c: Const) -> u64 {
-        if !classes.is_merged(c) {
+    pub fn count_blocks(&mut self, c: Const) -> u64 {
+        if self.state.classes.is_merged(c) {
+            self.count(c, DEPTH).into()
+        } else {
+            1
+        }
+    }
+
+    #[inline]
+    fn count(&mut self, class: Const, depth: usize) -> u32 {
+        let known = self.counts.get(&class).copied();
+        known.unwrap_or_else(|| self.start(class, depth))
+    }
+
+    /// Gives a class its first blocks, and returns their number.
+    #[inline(never)]
+    fn start(&mut self, class: Const, depth: usize) -> u32 {
+        // If its keys lead back to it, its members count as distinct.
+        self.counts
+            .insert(class, self.state.classes.size(class) as u32);
+        let Division { members, mut parts } = self.divide(class, depth - 1);
+        let count = parts.parts() as u32;
+        self.counts.insert(class, count);
+        if count == 1 {
             return 1;
         }
-        classes.size(c) as u64 - self.merges.get(&c).map_or(0, |merges| u64::from(*merges))
+        let own = parts.find(members.partition_point(|member| *member < class));
+        for (at, &member) in members.iter().enumerate() {
+            let part = parts.find(at);
+            let winner = if part == own { class } else { members[part] };
+            if member != winner {
+                let lost = self.take_block(member);
+                self.absorb(class, winner, member, lost);
+            }
+        }
+        count
     }
 
     /// The rules of Γ that π maps to this rule of π(Π).
-    pub fn variants(&mut self, program: &Program, id: u32) -> Rc<[Rule]> {
+    pub fn variants(&mut self, id: u32) -> Rc<[Rule]> {
         if let Some(rules) = self.variants.get(&id) {
             return Rc::clone(rules);
         }
-        let rules = self.rewrite(program.originals(id));
+        let rules = self.rewrite(self.state.program.originals(id));
         self.variants.insert(id, Rc::clone(&rules));
         rules
     }
 
+    /// Whether the only one of those is the rule of π(Π) itself.
+    #[inline]
+    pub fn is_normal(&mut self, id: u32) -> bool {
+        let program = &self.state.program;
+        program.is_exact(id) || (program.rule(id).0.constants()).all(|c| self.count_blocks(c) == 1)
+    }
+
     /// Sorted and distinct.
-    fn rewrite<'r>(&self, rules: impl Iterator<Item = &'r Rule>) -> Rc<[Rule]> {
+    fn rewrite<'r>(&mut self, rules: impl Iterator<Item = &'r Rule>) -> Rc<[Rule]> {
         let mut rules: Vec<Rule> = rules
             .map(|rule| rule.map_constants(|c| self.find(c)))
             .collect();
@@ -79,32 +145,50 @@ impl Gamma {
         rules.into()
     }
 
-    fn take_block(&mut self, program: &Program, c: Const) -> Block {
+    fn take_block(&mut self, c: Const) -> Block {
         let alone = || Block {
             size: 1,
-            in_rules: program.mentions(c).then_some(c).into_iter().collect(),
+            in_rules: self
+                .state
+                .program
+                .mentions(c)
+                .then_some(c)
+                .into_iter()
+                .collect(),
         };
         self.blocks.remove(&c).unwrap_or_else(alone)
     }
 
+    /// Adds the block of `loser`, which is `lost`, to that of `winner`.
+    fn absorb(&mut self, class: Const, winner: Const, loser: Const, lost: Block) {
+        self.parents.insert(loser, winner);
+        if winner != class {
+            let mut kept = self.take_block(winner);
+            kept.size += lost.size;
+            kept.in_rules.extend(lost.in_rules);
+            self.blocks.insert(winner, kept);
+        }
+    }
+
     /// Merges the blocks of `a` and `b`, unless they are one, and returns the representative that
     /// lost. Appends the rules that are new in Γ: one that was there already has been evaluated.
-    pub fn merge(
-        &mut self,
-        classes: &Classes,
-        program: &Program,
-        a: Const,
-        b: Const,
-        new: &mut Vec<Rule>,
-    ) -> Option<Const> {
-        let (a, b) = (self.find(a), self.find(b));
-        if a == b {
+    pub fn merge(&mut self, a: Const, b: Const, new: &mut Vec<Rule>) -> Option<Const> {
+        let mut sides = [self.find(a), self.find(b)];
+        if sides[0] == sides[1] {
             return None;
         }
+        let State {
+            classes, program, ..
+        } = self.state;
         let class = classes.representative(a);
-        let mut sides = [a, b].map(|c| (c, self.take_block(program, c)));
-        sides.sort_by_key(|(c, block)| (*c == class, block.size));
-        let [(loser, lost), (winner, mut kept)] = sides;
+        sides.sort_by_key(|c| {
+            (
+                *c == class,
+                self.blocks.get(c).map_or(1, |block| block.size),
+            )
+        });
+        let [loser, winner] = sides;
+        let lost = self.take_block(loser);
 
         let mut ids: Vec<u32> = lost
             .in_rules
@@ -113,12 +197,9 @@ impl Gamma {
             .collect();
         ids.sort_unstable();
         ids.dedup();
-        let before: Vec<_> = ids
-            .into_iter()
-            .map(|id| (id, self.variants(program, id)))
-            .collect();
-        self.parents.insert(loser, winner);
-        *self.merges.entry(class).or_default() += 1;
+        let before: Vec<_> = ids.into_iter().map(|id| (id, self.variants(id))).collect();
+        self.absorb(class, winner, loser, lost);
+        self.counts.entry(class).and_modify(|count| *count -= 1);
         for (id, before) in before {
             let after = self.rewrite(before.iter());
             new.extend(
@@ -128,12 +209,6 @@ impl Gamma {
                     .cloned(),
             );
             self.variants.insert(id, after);
-        }
-
-        if winner != class {
-            kept.size += lost.size;
-            kept.in_rules.extend(lost.in_rules);
-            self.blocks.insert(winner, kept);
         }
         Some(loser)
     }

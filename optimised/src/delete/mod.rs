@@ -5,21 +5,23 @@
 
 mod budget;
 mod check;
+mod cliques;
 mod closure;
 mod explicit;
 mod gamma;
+mod links;
 mod marks;
 mod proved;
 mod saturate;
 
-pub(crate) use budget::{Budget, GaveUp};
+pub(crate) use budget::{Budget, GaveUp, Standing};
 
 use crate::classes::Classes;
 use crate::index::Record;
 use crate::join::Join;
 use crate::key::{ANY, reflexive, vocabulary};
 use crate::options::Options;
-use crate::program::{Program, Role, Trigger};
+use crate::program::{Keyed, Program, Role, Trigger};
 use crate::state::{Changes, State};
 use crate::store::{Scan, Store};
 use crate::tally::Tally;
@@ -36,6 +38,7 @@ pub(crate) struct Deletion<'a, const LISTEN: bool> {
     options: &'a Options,
     tally: &'a mut Tally<LISTEN>,
     budget: Budget,
+    standing: Standing,
     /// The work that shows neither in the derivation count nor in the number of marks.
     extra_work: u64,
 
@@ -44,13 +47,14 @@ pub(crate) struct Deletion<'a, const LISTEN: bool> {
     doubtful: Vec<Id>,
     /// The facts of C whose status is not final yet.
     unsettled: Vec<Id>,
-    gamma: gamma::Gamma,
+    gamma: gamma::Gamma<'a>,
     proved: proved::Proved,
     /// Proved equalities whose blocks have yet to be merged.
     equalities: Vec<(Const, Const)>,
     search: check::Search<'a>,
     ledger: explicit::Ledger,
     edges: closure::Edges<'a>,
+    cliques: cliques::Cliques,
 
     /// A stack of rules to try, shared by all procedures.
     triggers: Vec<Trigger>,
@@ -75,16 +79,18 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
             options,
             tally,
             budget,
+            standing: Standing::default(),
             extra_work: 0,
             marks: Marks::with_capacity(capacity),
             doubtful: Vec::with_capacity(capacity / 2),
             unsettled: Vec::new(),
-            gamma: gamma::Gamma::default(),
+            gamma: gamma::Gamma::new(state, capacity / 4),
             proved: proved::Proved::new(capacity / 2, state.program.reads_equality()),
             equalities: Vec::new(),
             search: check::Search::default(),
             ledger: explicit::Ledger::new(state.thresholds.probes),
             edges: closure::Edges::default(),
+            cliques: cliques::Cliques::default(),
             triggers: Vec::new(),
             doubt_join: Join::default(),
             prove_join: Join::default(),
@@ -99,30 +105,58 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         for (rule, role) in rules {
             self.seed_consequences(rule, *role)?;
         }
-        let mut next = 0;
-        while let Some(&id) = self.doubtful.get(next) {
-            next += 1;
-            self.check_provability(id)?;
-            for id in self.unsettled.drain(..) {
-                if self.marks[id].proved == 0 {
-                    self.marks[id].set(DISPROVED);
-                }
+        // The consequences of a seed come before the next seed, while its facts are in the cache.
+        let seeds = self.doubtful.len();
+        self.standing.seeds = seeds;
+        let mut next = seeds;
+        for seed in 0..seeds {
+            self.decide(self.doubtful[seed])?;
+            while let Some(&id) = self.doubtful.get(next) {
+                next += 1;
+                self.decide(id)?;
             }
-            if !self.all_proved(id) {
-                self.doubt_consequences(self.marks[id].fact)?;
-                self.marks[id].set(PROPAGATED);
-            }
-            if let Some(progress) = &self.options.progress {
-                progress.store(next as u64, Ordering::Relaxed);
-            }
+            self.standing.done += 1;
         }
         Ok(self.changes())
     }
 
+    /// The body of the main loop, for one fact of D.
+    fn decide(&mut self, id: Id) -> Result<(), GaveUp> {
+        self.check_provability(id)?;
+        for id in self.unsettled.drain(..) {
+            if self.marks[id].proved == 0 {
+                self.marks[id].set(DISPROVED);
+            }
+        }
+        if !self.all_proved(id) {
+            self.doubt_consequences(self.marks[id].fact)?;
+            self.marks[id].set(PROPAGATED);
+        }
+        if let Some(progress) = &self.options.progress {
+            progress.store(progress.load(Ordering::Relaxed) + 1, Ordering::Relaxed);
+        }
+        Ok(())
+    }
+
     #[inline]
     fn check_budget(&mut self) -> Result<(), GaveUp> {
-        let work = self.tally.count + self.extra_work + self.marks.len() as u64;
-        self.budget.check(work, self.doubtful.len())
+        let work = self.tally.count + self.extra_work + self.gamma.work + self.marks.len() as u64;
+        let doubtful = self.doubtful.len();
+        self.budget.check(
+            work,
+            Standing {
+                doubtful,
+                ..self.standing
+            },
+        )
+    }
+
+    /// The key of a rule with this role, if it is a rule of Π as it stands.
+    #[inline]
+    fn key(&self, role: Role) -> Option<Keyed> {
+        let Role::Key(key) = role else { return None };
+        let is_merged = |c| self.classes.is_merged(c);
+        (!is_merged(key.predicate) && !is_merged(Const::SAME_AS)).then_some(key)
     }
 
     fn seed(&mut self, fact: Fact) {
@@ -199,6 +233,14 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         program.match_body(fact, store, &mut self.triggers);
         while let Some(Trigger { rule, atom }) = self.triggers.pop() {
             let (rule, role) = program.rule(rule);
+            if let Some(key) = self.key(role) {
+                // In I a value has one holder, so both atoms match this very fact.
+                let (holder, _) = key.holder_and_value(fact);
+                if atom == 0 && self.gamma.count_blocks(holder) > 1 {
+                    self.doubt_and_count(reflexive(holder))?;
+                }
+                continue;
+            }
             if self.is_in_module(role) || !self.doubt_join.start_at_body(rule, atom, fact) {
                 continue;
             }
@@ -217,15 +259,15 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
 
     /// Whether each combination of blocks of the fact's three classes has its proved fact.
     #[inline]
-    fn all_proved(&self, id: Id) -> bool {
+    fn all_proved(&mut self, id: Id) -> bool {
         let mark = &self.marks[id];
-        let blocks = |c: &Const| self.gamma.count_blocks(self.classes, *c);
+        let blocks = |c: &Const| self.gamma.count_blocks(*c);
         mark.proved > 0
             && mark.fact.iter().map(blocks).fold(1, u64::saturating_mul) == u64::from(mark.proved)
     }
 
     /// `propagateChanges`.
-    fn changes(self) -> Changes {
+    fn changes(mut self) -> Changes {
         let mut changes = Changes::default();
         let mut split = hashbrown::HashSet::new();
         for mark in self.doubtful.iter().map(|id| &self.marks[*id]) {
@@ -233,7 +275,7 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
                 changes.remove.push(mark.fact);
             }
             if let [c, Const::SAME_AS, _] = mark.fact
-                && self.gamma.count_blocks(self.classes, c) > 1
+                && self.gamma.count_blocks(c) > 1
             {
                 split.insert(c);
                 let moves = self

@@ -12,7 +12,10 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
         while let Some(fact) = self.marks.take_delayed(id) {
             self.add_proved(id, fact);
         }
-        self.prove_explicit(id);
+        if !self.all_proved(id) {
+            self.prove_explicit(id);
+        }
+        self.prove_in_clique(id)?;
         if let [c, Const::SAME_AS, _] = self.marks[id].fact {
             // Merging first leaves fewer reflexive facts to make and then outdate.
             self.merge_blocks()?;
@@ -73,10 +76,7 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
     fn merge_blocks(&mut self) -> Result<(), GaveUp> {
         while let Some((a, b)) = self.equalities.pop() {
             let mut new_rules = Vec::new();
-            let Some(loser) = self
-                .gamma
-                .merge(self.classes, self.program, a, b, &mut new_rules)
-            else {
+            let Some(loser) = self.gamma.merge(a, b, &mut new_rules) else {
                 continue;
             };
             for (fact, id) in self.proved.outdate(loser) {
@@ -103,19 +103,21 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
             }
         }
         self.prove_through_closure(row)?;
+        // A key rule joins only rows of the same mark, and derives nothing new from one.
+        let is_alone = self.marks[id].proved == 1;
         let floor = self.triggers.len();
         program.match_body(self.marks[id].fact, self.store, &mut self.triggers);
         while self.triggers.len() > floor
             && let Some(Trigger { rule: id, atom }) = self.triggers.pop()
         {
             let (rule, role) = program.rule(id);
-            if self.is_in_module(role) {
+            if self.is_in_module(role) || (is_alone && self.key(role).is_some()) {
                 continue;
             }
-            if program.is_exact(id) {
+            if self.gamma.is_normal(id) {
                 self.fire_rule(rule, atom, fact)?;
             } else {
-                for rule in self.gamma.variants(program, id).iter() {
+                for rule in self.gamma.variants(id).iter() {
                     self.fire_rule(rule, atom, fact)?;
                 }
             }

@@ -5,9 +5,11 @@
 
 mod batch;
 mod bucket;
+mod edit;
 mod entry;
 mod page;
 
+pub(crate) use batch::Batch;
 pub(crate) use bucket::Run;
 pub(crate) use entry::{EXPLICIT, Entry, FRESH, GROUP, Record, STORED};
 pub(crate) use page::Edit;
@@ -80,8 +82,9 @@ impl Index {
     }
 
     /// Clears the fresh flag of the sorted `records`, and perhaps of others.
-    pub fn age(&mut self, records: &[Record]) {
-        for group in records.chunk_by(|a, b| a.bucket() == b.bucket()) {
+    pub fn age(&mut self, records: &Batch) {
+        let chunks = records.chunks().iter();
+        for group in chunks.flat_map(|chunk| chunk.chunk_by(|a, b| a.bucket() == b.bucket())) {
             self.buckets[group[0].bucket()].age(group);
         }
     }

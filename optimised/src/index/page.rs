@@ -66,6 +66,18 @@ fn seek(page: &[Entry], from: usize, target: Entry, dense: bool) -> usize {
 }
 
 fn set(page: &mut Page, batch: &mut [Entry], fresh: u32, changed: &mut impl FnMut(Entry)) {
+    if page.is_empty() {
+        page.reserve_exact(batch.len());
+        page.extend(batch.iter().map(|entry| {
+            let fresh = if entry.flags() & STORED != 0 {
+                fresh
+            } else {
+                0
+            };
+            entry.with_flags(entry.flags() | fresh)
+        }));
+        return page.iter().copied().for_each(changed);
+    }
     let dense = page.len() < batch.len() * 8;
     let (mut at, mut absent) = (0, 0);
     for i in 0..batch.len() {

@@ -1,20 +1,24 @@
 //! The program Π and its rewriting π(Π).
 
+mod census;
+mod mentions;
 mod projection;
 mod role;
 mod rule_set;
+mod shapes;
 mod triggers;
 
 pub(crate) use projection::Projection;
-pub(crate) use role::{Closure, Role};
+pub(crate) use role::{Closure, Keyed, Role};
 pub(crate) use triggers::Trigger;
 
-use crate::bits::Bits;
+use crate::bits::grow;
 use crate::classes::Classes;
 use crate::ensure;
 use crate::store::Store;
 use bfeq_model::{Const, Fact, Rule, Term, Var};
-use hashbrown::HashMap;
+use census::Census;
+use mentions::Mentions;
 use rule_set::RuleSet;
 use smallvec::SmallVec;
 use std::collections::BTreeSet;
@@ -26,10 +30,11 @@ pub(crate) struct Program {
     /// Each with the number of its normal rule.
     originals: RuleSet<u32>,
     normals: RuleSet<Normal>,
-    /// Pairs of a constant and an original rule that mentions it.
-    mentions: BTreeSet<(Const, u32)>,
-    /// voc(Π).
-    mentioned: Bits,
+    /// The originals that have no normal rule yet. There are none between updates.
+    unattached: Vec<u32>,
+    /// By the number of the normal rule. They stand apart from it to stay in the cache.
+    projections: Vec<Option<Projection>>,
+    mentions: Mentions,
     heads: Triggers,
     bodies: Triggers,
     census: Census,
@@ -39,49 +44,22 @@ pub(crate) struct Program {
 #[derive(Clone)]
 struct Normal {
     role: Role,
-    projection: Option<Projection>,
     originals: SmallVec<[u32; 2]>,
     /// Whether the rule is its own and only original.
     exact: bool,
 }
 
-/// Counts of normal rules.
-#[derive(Clone, Default, PartialEq)]
-struct Census {
-    /// Those with a body atom that may match `c ≈ c`.
-    read_equality: i32,
-    /// Those that are evaluated by a join.
-    join: i32,
-    /// The transitive and the symmetric ones, for the predicates that have any.
-    closing: HashMap<Const, [i32; 2]>,
-}
-
-impl Census {
-    fn count(&mut self, rule: &Rule, role: Role, change: i32) {
-        let reads = |[_, p, _]: &[Term; 3]| matches!(p, Term::Var(_) | Term::Const(Const::SAME_AS));
-        if rule.body().iter().any(reads) {
-            self.read_equality += change;
-        }
-        if rule.body().len() > 1 && role == Role::Ordinary {
-            self.join += change;
-        }
-        if let Role::Transitive(p) | Role::Symmetric(p) = role {
-            let counts = self.closing.entry(p).or_default();
-            counts[usize::from(role == Role::Symmetric(p))] += change;
-            if *counts == [0, 0] {
-                self.closing.remove(&p);
-            }
-        }
-    }
-}
+/// The number of the normal rule of an original that has none.
+const UNATTACHED: u32 = u32::MAX;
 
 impl Program {
     pub fn new(modules: bool, few: usize) -> Self {
         Self {
             originals: RuleSet::new(),
             normals: RuleSet::new(),
-            mentions: BTreeSet::new(),
-            mentioned: Bits::default(),
+            unattached: Vec::new(),
+            projections: Vec::new(),
+            mentions: Mentions::default(),
             heads: Triggers::new(few),
             bodies: Triggers::new(few),
             census: Census::default(),
@@ -98,7 +76,7 @@ impl Program {
 
     #[inline]
     pub fn projection(&self, id: u32) -> Option<&Projection> {
-        self.normals[id].1.projection.as_ref()
+        self.projections[id as usize].as_ref()
     }
 
     pub fn is_rule(&self, id: u32) -> bool {
@@ -137,13 +115,12 @@ impl Program {
 
     #[inline]
     pub fn mentions(&self, c: Const) -> bool {
-        self.mentioned.contains(c)
+        self.mentions.contains(c)
     }
 
-    fn originals_with(&self, c: Const) -> impl Iterator<Item = u32> + '_ {
-        self.mentions
-            .range((c, 0)..=(c, u32::MAX))
-            .map(|(_, id)| *id)
+    /// The numbers of the originals that mention `c`.
+    pub fn originals_with(&self, c: Const) -> impl Iterator<Item = u32> + '_ {
+        self.mentions.rules_with(c)
     }
 
     /// The normal rules of the originals that mention `c`, perhaps repeatedly.
@@ -167,11 +144,12 @@ impl Program {
 
     #[inline]
     pub fn closure(&self, predicate: Const) -> Option<Closure> {
-        match self.census.closing.get(&predicate)? {
-            [0, _] => None,
-            [_, 0] => Some(Closure::Transitive),
-            _ => Some(Closure::SymmetricTransitive),
-        }
+        self.census.closure(predicate)
+    }
+
+    /// The keys of π(Π), sorted.
+    pub fn keys(&self) -> impl Iterator<Item = Keyed> + '_ {
+        self.census.keys.keys().copied()
     }
 
     /// A normal rule that makes `predicate` transitive.
@@ -187,7 +165,7 @@ impl Program {
     #[inline]
     pub fn module_for(&self, role: Role) -> Option<Const> {
         match role {
-            Role::Ordinary => None,
+            Role::Ordinary | Role::Key(_) => None,
             Role::Transitive(p) => Some(p),
             Role::Symmetric(p) => self.closure(p).map(|_| p),
         }
@@ -209,20 +187,25 @@ impl Program {
     pub fn reserve(&mut self, more: usize) {
         self.originals.reserve(more);
         self.normals.reserve(more);
+        self.bodies.reserve(more);
     }
 
-    /// Returns whether `rule` is new in Π. A normal rule that is new is appended to `new`.
-    pub fn insert(&mut self, rule: &Rule, classes: &Classes, new: &mut Vec<u32>) -> bool {
-        if self.originals.find(rule).is_some() {
-            return false;
+    /// Returns whether `rule` is new in Π. It gets into π(Π) through [`attach_new`](Self::attach_new),
+    /// so that merges can come first.
+    pub fn insert(&mut self, rule: &Rule) -> bool {
+        let (id, new) = self.originals.insert(rule.clone(), |_| UNATTACHED);
+        if new {
+            self.mentions.insert(id, rule);
+            self.unattached.push(id);
         }
-        let id = self.originals.insert(rule.clone(), 0);
-        for c in rule.constants() {
-            self.mentions.insert((c, id));
-            self.mentioned.insert(c);
+        new
+    }
+
+    /// Gives the inserted rules their normal rules, and appends those of them that are new.
+    pub fn attach_new(&mut self, classes: &Classes, new: &mut Vec<u32>) {
+        for id in std::mem::take(&mut self.unattached) {
+            self.attach(id, classes, new);
         }
-        self.attach(id, classes, new);
-        true
     }
 
     /// Returns whether `rule` was in Π.
@@ -232,12 +215,7 @@ impl Program {
         };
         self.detach(id);
         self.originals.remove(id);
-        for c in rule.constants() {
-            self.mentions.remove(&(c, id));
-            if self.originals_with(c).next().is_none() {
-                self.mentioned.remove(c);
-            }
-        }
+        self.mentions.remove(id);
         true
     }
 
@@ -249,8 +227,10 @@ impl Program {
         classes: &Classes,
         new: &mut Vec<u32>,
     ) {
-        let moved = moved.filter(|c| self.mentions(*c));
-        let mut stale: Vec<u32> = moved.flat_map(|c| self.originals_with(c)).collect();
+        let stale = moved.flat_map(|c| self.originals_with(c));
+        let mut stale: Vec<u32> = stale
+            .filter(|id| self.originals[*id].1 != UNATTACHED)
+            .collect();
         stale.sort_unstable();
         stale.dedup();
         for id in stale {
@@ -267,24 +247,21 @@ impl Program {
         let rule = self.originals[original]
             .0
             .map_constants(|c| classes.representative(c));
-        let id = self.normals.find(&rule).unwrap_or_else(|| {
-            let role = if self.modules {
-                Role::of(&rule)
+        let (id, is_new) = self.normals.insert(rule, |rule| Normal {
+            role: if self.modules {
+                Role::of(rule)
             } else {
                 Role::Ordinary
-            };
-            let projection = Projection::of(&rule).filter(|_| role == Role::Ordinary);
-            let id = self.normals.insert(
-                rule,
-                Normal {
-                    role,
-                    projection,
-                    originals: SmallVec::new(),
-                    exact: false,
-                },
-            );
-            let rule = &self.normals[id].0;
-            self.census.count(rule, role, 1);
+            },
+            originals: SmallVec::new(),
+            exact: false,
+        });
+        if is_new {
+            let (rule, Normal { role, .. }) = &self.normals[id];
+            grow(&mut self.projections, id as usize + 1);
+            self.projections[id as usize] =
+                Projection::of(rule).filter(|_| *role == Role::Ordinary);
+            self.census.count(rule, *role, 1);
             self.heads.insert(
                 rule,
                 Trigger {
@@ -296,8 +273,7 @@ impl Program {
                 self.bodies.insert(rule, Trigger { rule: id, atom });
             }
             new.push(id);
-            id
-        });
+        }
         self.normals[id].1.originals.push(original);
         self.originals[original].1 = id;
         self.normals[id].1.exact = self.has_only_itself(id);
@@ -330,6 +306,7 @@ impl Program {
     }
 
     pub fn validate(&self, classes: &Classes) -> Result<(), String> {
+        ensure!(self.unattached.is_empty(), "a rule has no normal rule");
         let mut mentions = BTreeSet::new();
         for (id, original, normal) in self.originals.iter() {
             let rule = original.map_constants(|c| classes.representative(c));
@@ -347,12 +324,14 @@ impl Program {
             );
             mentions.extend(original.constants().map(|c| (c, id)));
         }
+        let mut listed: Vec<_> = (self.mentions.constants())
+            .flat_map(|c| self.originals_with(c).map(move |id| (c, id)))
+            .collect();
+        listed.sort_unstable();
         ensure!(
-            mentions == self.mentions,
+            listed.into_iter().eq(mentions),
             "the index of rules by constant is wrong"
         );
-        let mentioned: BTreeSet<Const> = mentions.iter().map(|(c, _)| *c).collect();
-        ensure!(self.mentioned.iter().eq(mentioned), "voc(Π) is wrong");
 
         let (mut heads, mut bodies, mut census, mut originals) =
             (Vec::new(), Vec::new(), Census::default(), 0);

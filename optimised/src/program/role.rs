@@ -1,6 +1,7 @@
-//! Recognising the rules that closure modules stand in for.
+//! Recognising the rules that modules stand in for.
 
-use bfeq_model::{Const, Rule, Term};
+use crate::key::{ANY, Probe};
+use bfeq_model::{Const, Fact, Rule, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -9,6 +10,49 @@ pub(crate) enum Role {
     Transitive(Const),
     /// `p(y, x) ← p(x, y)`.
     Symmetric(Const),
+    /// `x ≈ y ← p(x, z) ∧ p(y, z)` or `x ≈ y ← p(z, x) ∧ p(z, y)`, with the body in either order.
+    Key(Keyed),
+}
+
+/// A predicate, one end of whose facts is a *value* that only one *holder* may have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Keyed {
+    pub predicate: Const,
+    /// Whether the holder is the object.
+    pub functional: bool,
+}
+
+impl Keyed {
+    #[inline]
+    pub fn holder_and_value(self, [s, _, o]: Fact) -> (Const, Const) {
+        if self.functional { (o, s) } else { (s, o) }
+    }
+
+    /// The pattern of the facts with this holder.
+    pub fn held_by(self, holder: Const) -> Probe {
+        if self.functional {
+            [ANY, self.predicate, holder]
+        } else {
+            [holder, self.predicate, ANY]
+        }
+    }
+
+    /// The key whose rule has this body and equates the variables `x` and `y`.
+    fn of(rule: &Rule, x: Term, y: Term) -> Option<Self> {
+        let &[a @ [_, Term::Const(predicate), _], b] = rule.body() else {
+            return None;
+        };
+        let is_key = |holder: usize| {
+            let holders = [a[holder], b[holder]];
+            a[2 - holder] == b[2 - holder] && (holders == [x, y] || holders == [y, x])
+        };
+        let functional = is_key(2);
+        let fits = rule.variables() == 3 && a[1] == b[1] && predicate != Const::SAME_AS;
+        (fits && (functional || is_key(0))).then_some(Self {
+            predicate,
+            functional,
+        })
+    }
 }
 
 impl Role {
@@ -17,8 +61,11 @@ impl Role {
             return Self::Ordinary;
         };
         let all_variables = |terms: &[Term]| terms.iter().all(|term| matches!(term, Term::Var(_)));
-        if p == Const::SAME_AS || x == z || !all_variables(&[x, z]) {
+        if x == z || !all_variables(&[x, z]) {
             return Self::Ordinary;
+        }
+        if p == Const::SAME_AS {
+            return Keyed::of(rule, x, z).map_or(Self::Ordinary, Self::Key);
         }
         let chain = |first: &[Term; 3], second: &[Term; 3]| {
             let y = first[2];

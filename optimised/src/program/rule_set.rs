@@ -12,8 +12,13 @@ pub(super) struct RuleSet<T> {
     slots: Vec<Option<(Rule, T)>>,
     free: Vec<u32>,
     /// Hash and number.
-    table: HashTable<(u64, u32)>,
+    table: HashTable<(u32, u32)>,
     hasher: DefaultHashBuilder,
+}
+
+/// The table reads both the lowest and the highest bits.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl<T> RuleSet<T> {
@@ -26,7 +31,7 @@ impl<T> RuleSet<T> {
         }
     }
 
-    fn hash(&self, rule: &Rule) -> u64 {
+    fn hash(&self, rule: &Rule) -> u32 {
         let code = |term| match term {
             Term::Const(c) => c,
             Term::Var(var) => Const(!var.0),
@@ -35,13 +40,13 @@ impl<T> RuleSet<T> {
         for atom in rule.body().iter().chain([rule.head()]) {
             Key(atom.map(code)).hash(&mut hasher);
         }
-        hasher.finish()
+        hasher.finish() as u32
     }
 
     /// Makes room for `more` rules.
     pub fn reserve(&mut self, more: usize) {
         self.slots.reserve(more.saturating_sub(self.free.len()));
-        self.table.reserve(more, |(hash, _)| *hash);
+        self.table.reserve(more, |(hash, _)| spread(*hash));
     }
 
     pub fn get(&self, id: u32) -> Option<&(Rule, T)> {
@@ -49,24 +54,29 @@ impl<T> RuleSet<T> {
     }
 
     pub fn find(&self, rule: &Rule) -> Option<u32> {
-        let hash = self.hash(rule);
-        let found = self
-            .table
-            .find(hash, |&(other, id)| other == hash && self[id].0 == *rule);
-        found.map(|(_, id)| *id)
+        self.find_hashed(self.hash(rule), rule)
     }
 
-    /// `rule` is not in the set.
-    pub fn insert(&mut self, rule: Rule, value: T) -> u32 {
+    fn find_hashed(&self, hash: u32, rule: &Rule) -> Option<u32> {
+        let is_it = |&(other, id): &(u32, u32)| other == hash && self[id].0 == *rule;
+        self.table.find(spread(hash), is_it).map(|(_, id)| *id)
+    }
+
+    /// Returns the number of `rule`, and whether it is new. Only then does it get a `value`.
+    pub fn insert(&mut self, rule: Rule, value: impl FnOnce(&Rule) -> T) -> (u32, bool) {
+        let hash = self.hash(&rule);
+        if let Some(id) = self.find_hashed(hash, &rule) {
+            return (id, false);
+        }
         let id = self.free.pop().unwrap_or_else(|| {
             self.slots.push(None);
             self.slots.len() as u32 - 1
         });
-        let hash = self.hash(&rule);
         self.table
-            .insert_unique(hash, (hash, id), |(hash, _)| *hash);
+            .insert_unique(spread(hash), (hash, id), |(hash, _)| spread(*hash));
+        let value = value(&rule);
         self.slots[id as usize] = Some((rule, value));
-        id
+        (id, true)
     }
 
     pub fn remove(&mut self, id: u32) -> (Rule, T) {
@@ -75,7 +85,7 @@ impl<T> RuleSet<T> {
             .expect("the rule is in the set");
         let entry = self
             .table
-            .find_entry(self.hash(&rule), |(_, other)| *other == id);
+            .find_entry(spread(self.hash(&rule)), |(_, other)| *other == id);
         entry.expect("the rule is in the table").remove();
         self.free.push(id);
         (rule, value)

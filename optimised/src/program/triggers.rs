@@ -1,7 +1,8 @@
 //! Finding the rules with an atom that may match a fact.
 
+use super::shapes::Shapes;
 use crate::index::STORED;
-use crate::key::{ANY, Key, bound, project};
+use crate::key::{ANY, Key, project};
 use crate::store::Store;
 use bfeq_model::{Atom, Const, Fact, Rule, Term};
 use hashbrown::HashMap;
@@ -23,10 +24,7 @@ type List = SmallVec<[Trigger; 2]>;
 #[derive(Clone)]
 pub(super) struct Triggers {
     groups: HashMap<Key, Group>,
-    /// How many atoms have each combination of constant positions.
-    shapes: [u32; 8],
-    /// The combinations that some atom has.
-    used: SmallVec<[u8; 8]>,
+    shapes: Shapes,
     /// How many atoms a group lists before it files them by their anchors.
     few: usize,
 }
@@ -99,19 +97,19 @@ impl Triggers {
     pub fn new(few: usize) -> Self {
         Self {
             groups: HashMap::new(),
-            shapes: [0; 8],
-            used: SmallVec::new(),
+            shapes: Shapes::default(),
             few,
         }
     }
 
+    /// Makes room for `more` atoms with different constants.
+    pub fn reserve(&mut self, more: usize) {
+        self.groups.reserve(more);
+    }
+
     pub fn insert(&mut self, rule: &Rule, trigger: Trigger) {
         let probe = atom_of(rule, trigger.atom).map(constant);
-        let shape = bound(probe);
-        self.shapes[shape] += 1;
-        if self.shapes[shape] == 1 {
-            self.used.push(shape as u8);
-        }
+        self.shapes.count(probe, 1);
         let group = self.groups.entry(Key(probe)).or_default();
         if group.listed.len() >= self.few
             && let Some(Anchor { side, edge }) = anchor(rule, trigger.atom)
@@ -126,11 +124,7 @@ impl Triggers {
 
     pub fn remove(&mut self, rule: &Rule, trigger: Trigger) {
         let probe = atom_of(rule, trigger.atom).map(constant);
-        let shape = bound(probe);
-        self.shapes[shape] -= 1;
-        if self.shapes[shape] == 0 {
-            self.used.retain(|used| usize::from(*used) != shape);
-        }
+        self.shapes.count(probe, -1);
         let group = self
             .groups
             .get_mut(&Key(probe))
@@ -157,8 +151,8 @@ impl Triggers {
     /// Appends each atom that matches `fact` in a rule whose body may hold in `store`, once.
     #[inline]
     pub fn find(&self, fact: Fact, store: &Store, found: &mut Vec<Trigger>) {
-        for &shape in &self.used {
-            let Some(group) = self.groups.get(&project(fact, shape.into())) else {
+        for shape in self.shapes.matching(fact) {
+            let Some(group) = self.groups.get(&project(fact, shape)) else {
                 continue;
             };
             for trigger in &group.listed {
@@ -177,7 +171,7 @@ impl Triggers {
 
     /// Every atom, sorted, or `None` if the index disagrees with itself or with `rule`.
     pub fn contents<'r>(&self, rule: impl Fn(u32) -> Option<&'r Rule>) -> Option<Vec<Trigger>> {
-        let (mut contents, mut shapes) = (Vec::new(), [0; 8]);
+        let (mut contents, mut shapes) = (Vec::new(), Shapes::default());
         for (key, group) in &self.groups {
             let start = contents.len();
             contents.extend(&group.listed);
@@ -197,13 +191,11 @@ impl Triggers {
             }
             for &Trigger { rule: id, atom } in &contents[start..] {
                 (atom_of(rule(id)?, atom).map(constant) == key.0).then_some(())?;
-                shapes[bound(key.0)] += 1;
+                shapes.count(key.0, 1);
             }
         }
         contents.sort_unstable();
-        let used =
-            (0..8).all(|shape| self.used.contains(&shape) == (shapes[usize::from(shape)] > 0));
-        (used && shapes == self.shapes).then_some(contents)
+        (shapes == self.shapes).then_some(contents)
     }
 }
 

@@ -21,14 +21,14 @@ pub(super) struct Books {
 
 impl Books {
     /// Enters flags that were set, and `c ≈ c` for each of `live` and each constant of a new fact.
-    pub fn add(&mut self, changed: &[Record], live: &[Const], new_live: &mut Vec<Const>) {
+    pub fn add(&mut self, changed: &[Vec<Record>], live: &[Const], new_live: &mut Vec<Const>) {
         let mut enliven = |c: Const| {
             if self.live.insert(c) {
                 new_live.push(c);
             }
         };
         live.iter().copied().for_each(&mut enliven);
-        for record in changed {
+        for record in changed.iter().flatten() {
             if record.has(STORED) {
                 self.stored += 1;
                 enliven(record.key);
@@ -46,7 +46,7 @@ impl Books {
             new_live.push(Const::SAME_AS);
         }
         self.live_count += new_live.len();
-        self.predicates.add(changed);
+        changed.iter().for_each(|chunk| self.predicates.add(chunk));
     }
 
     /// Enters flags that were cleared in `index`.
@@ -68,10 +68,10 @@ impl Books {
         self.predicates.heap_bytes() + self.live.heap_bytes() + self.occurrences.heap_bytes()
     }
 
-    pub fn validate(&self, records: &[Record]) -> Result<(), String> {
+    pub fn validate(&self, records: Vec<Record>) -> Result<(), String> {
         let mut recount = Self::default();
         recount.add(
-            records,
+            &[records],
             &self.live.iter().collect::<Vec<_>>(),
             &mut Vec::new(),
         );

@@ -10,7 +10,7 @@ pub(crate) use scan::Scan;
 use crate::bits::Bits;
 use crate::classes::Classes;
 use crate::ensure;
-use crate::index::{EXPLICIT, Edit, FRESH, Index, Record, Run, STORED};
+use crate::index::{Batch, EXPLICIT, Edit, FRESH, Index, Record, Run, STORED};
 use crate::key::{ANY, reflexive};
 use crate::options::Thresholds;
 use crate::threads::Threads;
@@ -33,20 +33,28 @@ pub(crate) struct Store {
     thresholds: Thresholds,
 }
 
-/// The facts that one call of [`Store::insert`] put into I.
-#[derive(Default)]
+/// What one call of [`Store::insert`] changed.
 pub(crate) struct Inserted {
-    /// Sorted by subject.
-    pub facts: Vec<Record>,
+    /// Sorted by subject, with the flags that they gained. Not all have entered I.
+    pub changed: Batch,
     /// The constants `c` for which `c ≈ c` is new.
     pub live: Vec<Const>,
-    by_object: Vec<Record>,
-    scratch: Vec<Record>,
+    by_object: Batch,
 }
 
 impl Inserted {
+    pub fn new(thresholds: Thresholds) -> Self {
+        Self {
+            changed: Batch::new(thresholds.chunk),
+            live: Vec::new(),
+            by_object: Batch::new(thresholds.chunk),
+        }
+    }
+
+    /// The facts that entered I.
     pub fn all(&self) -> impl Iterator<Item = Fact> + '_ {
-        let facts = self.facts.iter().map(|record| record.fact());
+        let stored = self.changed.iter().filter(|record| record.has(STORED));
+        let facts = stored.map(Record::fact);
         facts.chain(self.live.iter().copied().map(reflexive))
     }
 }
@@ -109,6 +117,11 @@ impl Store {
         index.run([s, predicate, ANY])
     }
 
+    /// Whether I has a fact with this predicate, which is not `owl:sameAs`.
+    pub fn has_predicate(&self, predicate: Const) -> bool {
+        self.books.predicates.stored(predicate) > 0
+    }
+
     /// Roughly how many entries mention `c`.
     pub fn degree(&self, c: Const) -> usize {
         if !self.is_live(c) {
@@ -163,60 +176,60 @@ impl Store {
     /// fact. A stored record is normal and no equality. Empties both lists.
     pub fn insert(
         &mut self,
-        records: &mut Vec<Record>,
+        records: &mut Batch,
         live: &mut Vec<Const>,
         edit: Edit,
         threads: &Threads,
         new: &mut Inserted,
     ) {
-        self.by_subject
-            .edit(records, edit, threads, &mut new.scratch);
+        new.changed.clear();
         new.live.clear();
+        self.by_subject.edit(records, edit, threads);
         threads.both(
             records.len() >= self.thresholds.shard,
             || {
-                invert(records, &mut new.by_object);
-                self.by_object
-                    .edit(&mut new.by_object, edit, threads, &mut new.scratch);
+                new.by_object.fill_from(records, threads, invert);
+                self.by_object.edit(&mut new.by_object, edit, threads);
             },
-            || self.books.add(records, live, &mut new.live),
+            || self.books.add(records.chunks(), live, &mut new.live),
         );
         if edit == Edit::SetFresh {
-            for c in &new.live {
-                self.fresh.insert(*c);
-            }
+            new.live.iter().for_each(|c| self.fresh.include(*c));
+        } else {
+            new.by_object.clear();
         }
-        records.retain(|record| record.has(STORED));
-        std::mem::swap(records, &mut new.facts);
-        records.clear();
+        std::mem::swap(records, &mut new.changed);
         live.clear();
     }
 
     /// Ends the round in which the `new` facts were fresh.
-    pub fn age(&mut self, new: &Inserted, threads: &Threads) {
+    pub fn age(&mut self, new: &mut Inserted, threads: &Threads) {
         threads.both(
-            new.facts.len() >= self.thresholds.shard,
-            || self.by_subject.age(&new.facts),
+            new.changed.len() >= self.thresholds.shard,
+            || self.by_subject.age(&new.changed),
             || self.by_object.age(&new.by_object),
         );
+        new.by_object.clear();
         for c in &new.live {
             self.fresh.remove(*c);
         }
     }
 
     /// Clears the flags of `records`, and leaves in their place those that changed.
-    pub fn remove(&mut self, records: &mut Vec<Record>, threads: &Threads) {
-        let (mut inverse, mut scratch) = (Vec::new(), Vec::new());
-        self.by_subject
-            .edit(records, Edit::Clear, threads, &mut scratch);
+    pub fn remove(&mut self, records: &mut Batch, threads: &Threads) {
+        self.by_subject.edit(records, Edit::Clear, threads);
         threads.both(
             records.len() >= self.thresholds.shard,
             || {
-                invert(records, &mut inverse);
-                self.by_object
-                    .edit(&mut inverse, Edit::Clear, threads, &mut scratch);
+                let mut inverse = Batch::new(self.thresholds.chunk);
+                inverse.fill_from(records, threads, invert);
+                self.by_object.edit(&mut inverse, Edit::Clear, threads);
             },
-            || self.books.remove(records, &self.by_subject),
+            || {
+                for chunk in records.chunks() {
+                    self.books.remove(chunk, &self.by_subject);
+                }
+            },
         );
     }
 
@@ -246,8 +259,7 @@ impl Store {
             self.fresh.iter().next().is_none(),
             "c ≈ c is fresh between updates"
         );
-        let mut inverse = Vec::new();
-        invert(&records, &mut inverse);
+        let mut inverse: Vec<Record> = records.iter().copied().filter_map(invert).collect();
         ensure!(
             inverse
                 .iter()
@@ -260,14 +272,12 @@ impl Store {
             self.by_object.records().eq(inverse),
             "the subject and object indexes differ"
         );
-        self.books.validate(&records)
+        self.books.validate(records)
     }
 }
 
-/// What the object index must repeat of the changes to the subject index.
-fn invert(changed: &[Record], out: &mut Vec<Record>) {
-    out.clear();
-    out.reserve(changed.len());
-    let stored = changed.iter().filter(|record| record.has(STORED));
-    out.extend(stored.map(|record| record.inverse().without(EXPLICIT)));
+/// What the object index must repeat of a change to the subject index.
+#[inline]
+fn invert(changed: Record) -> Option<Record> {
+    (changed.has(STORED)).then(|| changed.inverse().without(EXPLICIT))
 }
