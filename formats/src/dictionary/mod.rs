@@ -13,6 +13,7 @@ use oxrdf::TermRef;
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{BuildHasher, Hasher};
+use std::ops::Range;
 
 /// A one-to-one map between RDF terms and densely numbered constants.
 ///
@@ -75,9 +76,9 @@ impl Span {
     }
 
     #[inline]
-    fn of(self, text: &str) -> &str {
+    fn range(self) -> Range<usize> {
         let start = (self.0 >> 24) as usize;
-        &text[start..start + (self.0 & 0xFF_FFFF) as usize]
+        start..start + (self.0 & 0xFF_FFFF) as usize
     }
 }
 
@@ -198,7 +199,7 @@ impl Dictionary {
         self.free.push(constant);
         self.available += 1;
         // Compacting reads every span and all live text, which the garbage has then paid for.
-        if self.garbage > self.text.len() / 3 + self.spans.len() {
+        if self.garbage > self.text.len() / 8 + self.spans.len() {
             self.compact();
         }
         true
@@ -233,7 +234,7 @@ impl Dictionary {
     pub(crate) fn key(&self, constant: Const) -> &str {
         let span = self.spans[constant.index()];
         assert!(span != Span::FREE, "{constant:?} was removed");
-        span.of(&self.text)
+        &self.text[span.range()]
     }
 
     pub(crate) fn hasher(&self) -> &KeyHasher {
@@ -313,14 +314,22 @@ impl Dictionary {
         self.spans[constant.index()] = Span::FREE;
     }
 
+    /// Works in place, so that a stream of updates never needs room for a second text.
     fn compact(&mut self) {
-        let mut text = String::with_capacity(self.text.len() - self.garbage);
-        for span in self.spans.iter_mut().filter(|span| **span != Span::FREE) {
-            let key = span.of(&self.text);
-            *span = Span::new(text.len(), key.len());
-            text.push_str(key);
+        let mut order: Vec<Const> = self.constants().collect();
+        order.sort_unstable_by_key(|constant| self.spans[constant.index()].0);
+        let mut text = std::mem::take(&mut self.text).into_bytes();
+        let mut end = 0;
+        for constant in order {
+            let span = &mut self.spans[constant.index()];
+            let old = span.range();
+            *span = Span::new(end, old.len());
+            text.copy_within(old.clone(), end);
+            end += old.len();
         }
-        self.text = text;
+        text.truncate(end);
+        text.shrink_to(2 * end);
+        self.text = String::from_utf8(text).expect("whole keys were moved");
         self.garbage = 0;
     }
 }

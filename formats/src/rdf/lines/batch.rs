@@ -8,12 +8,13 @@ use crate::rdf::{File, Remarks, cause_and_span};
 use crate::{DictionaryError, Error};
 use hashbrown::HashTable;
 use oxrdfio::{RdfFormat, RdfParser};
-use std::borrow::Cow;
+use std::ops::Range;
 
 /// Lines are counted from the start of the chunk.
-pub(super) struct Batch<'a> {
-    /// The distinct keys, in order of appearance.
-    pub(super) terms: Vec<(KeyHash, Cow<'a, str>)>,
+pub(super) struct Batch {
+    /// The distinct keys, in order of appearance, as parts of `text`.
+    terms: Vec<(KeyHash, Range<u32>)>,
+    text: String,
     /// Triples of places in `terms`.
     pub(super) facts: Vec<[u32; 3]>,
     pub(super) remarks: Remarks,
@@ -21,15 +22,18 @@ pub(super) struct Batch<'a> {
     table: HashTable<u32>,
 }
 
-impl<'a> Batch<'a> {
-    pub(super) fn parse(
-        chunk: &'a [u8],
-        file: File<'_>,
-        hasher: &KeyHasher,
-    ) -> Result<Self, Error> {
+impl Batch {
+    pub(super) fn terms(&self) -> impl ExactSizeIterator<Item = (KeyHash, &str)> {
+        self.terms
+            .iter()
+            .map(|(hash, span)| (*hash, &self.text[span.start as usize..span.end as usize]))
+    }
+
+    pub(super) fn parse(chunk: &[u8], file: File<'_>, hasher: &KeyHasher) -> Result<Self, Error> {
         let expected = (chunk.len() / 64).min(1 << 14);
         let mut batch = Self {
             terms: Vec::with_capacity(expected),
+            text: String::with_capacity(chunk.len() / 2),
             facts: Vec::with_capacity(expected),
             remarks: Remarks::default(),
             lines: 0,
@@ -65,7 +69,7 @@ impl<'a> Batch<'a> {
     }
 
     /// Adds the line if it is of the commonest kind. Each distinct term is checked only once.
-    fn add_plain(&mut self, line: &'a str, file: File<'_>, hasher: &KeyHasher) -> bool {
+    fn add_plain(&mut self, line: &str, file: File<'_>, hasher: &KeyHasher) -> bool {
         let Some((keys, graph)) = plain::split(line).filter(|_| line.len() <= MAX_TERM_BYTES)
         else {
             return false;
@@ -81,8 +85,7 @@ impl<'a> Batch<'a> {
                 return false;
             }
         }
-        let fact =
-            [0, 1, 2].map(|at| known[at].unwrap_or_else(|| self.term(hashes[at], keys[at].into())));
+        let fact = [0, 1, 2].map(|at| known[at].unwrap_or_else(|| self.term(hashes[at], keys[at])));
         self.facts.push(fact);
         self.remarks.in_named_graphs += u64::from(graph.is_some());
         true
@@ -108,7 +111,7 @@ impl<'a> Batch<'a> {
             if keys.iter().any(|key| key.len() > MAX_TERM_BYTES) {
                 return Err(Error::new(file.name, DictionaryError::TermTooLong).on_line(self.lines));
             }
-            let fact = keys.map(|key| self.term(hasher.hash(&key), key.into()));
+            let fact = keys.map(|key| self.term(hasher.hash(&key), &key));
             self.facts.push(fact);
             self.remarks.in_named_graphs += u64::from(!quad.graph_name.is_default_graph());
         }
@@ -117,15 +120,20 @@ impl<'a> Batch<'a> {
 
     #[inline]
     fn find(&self, hash: KeyHash, key: &str) -> Option<u32> {
-        let is_it = |&term: &u32| self.terms[term as usize].1 == key;
+        let is_it = |&term: &u32| {
+            let span = &self.terms[term as usize].1;
+            &self.text.as_bytes()[span.start as usize..span.end as usize] == key.as_bytes()
+        };
         self.table.find(hash.spread(), is_it).copied()
     }
 
     #[inline]
-    fn term(&mut self, hash: KeyHash, key: Cow<'a, str>) -> u32 {
-        self.find(hash, &key).unwrap_or_else(|| {
+    fn term(&mut self, hash: KeyHash, key: &str) -> u32 {
+        self.find(hash, key).unwrap_or_else(|| {
             let term = self.terms.len() as u32;
-            self.terms.push((hash, key));
+            let start = self.text.len() as u32;
+            self.text.push_str(key);
+            self.terms.push((hash, start..self.text.len() as u32));
             let rehash = |&term: &u32| self.terms[term as usize].0.spread();
             self.table.insert_unique(hash.spread(), term, rehash);
             term
