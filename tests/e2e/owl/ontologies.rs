@@ -178,14 +178,6 @@ fn family_has_the_facts_that_owlrl_derives() {
 #[ignore = "reads the public data sets"]
 fn larger_ontologies_have_the_facts_that_owlrl_derived() {
     let sandbox = Sandbox::with(&[]);
-    let university = Run::of(Command::new("gzip").args(["-dc", &data(UOBM[1])])).success();
-    let lines = university.stdout.split_inclusive('\n');
-    let lines = lines.filter(|line| line.starts_with("<http://www.Department0.University0.edu"));
-    sandbox.write("department.nt", lines.collect::<String>());
-    let department = vec![
-        data(UOBM[0]),
-        sandbox.path("department.nt").display().to_string(),
-    ];
     for (paths, digest) in [
         (
             paths(WINE),
@@ -196,8 +188,8 @@ fn larger_ontologies_have_the_facts_that_owlrl_derived() {
             "f050c7e57905c1d737a766efb77fa1439e869931d5ad821698f3ced66aeabe8a",
         ),
         (
-            department,
-            "77f629daed8542143aabf3e3296249c3116e3d4961c1d6303aa77b3b882fa4a7",
+            paths(UOBM),
+            "8b6b257abe2612499dc9ffe7c876c889da7a913e73b64c26204a45b5ffe97d5a",
         ),
     ] {
         sandbox.write("facts.nt", named_facts(&paths));
