@@ -37,7 +37,7 @@ enum Stage<'a> {
     NextRule,
     Rule(&'a Rule),
     /// Each fact is the only premise of a key rule.
-    Values(Scan<'a>),
+    Values(Box<Scan<'a>>),
     Mentions(Box<dyn Iterator<Item = Fact> + 'a>),
     End,
 }
@@ -132,7 +132,7 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
                 if let Some(key) = self.key(role) {
                     // For a term that is alone it derives only what any fact about the term does.
                     if self.classes.is_merged(fact[0]) {
-                        Stage::Values(self.store.scan(key.held_by(fact[0])))
+                        Stage::Values(Box::new(self.store.scan(key.held_by(fact[0]))))
                     } else {
                         Stage::NextRule
                     }

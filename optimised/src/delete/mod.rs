@@ -17,7 +17,7 @@ mod saturate;
 pub(crate) use budget::{Budget, GaveUp, Standing};
 
 use crate::classes::Classes;
-use crate::index::Record;
+use crate::index::{AHEAD, Record};
 use crate::join::Join;
 use crate::key::{ANY, reflexive, vocabulary};
 use crate::options::Options;
@@ -27,6 +27,8 @@ use crate::store::{Scan, Store};
 use crate::tally::Tally;
 use bfeq_model::{Const, Fact, Phase, Rule};
 use marks::{DISPROVED, DOUBTFUL, Id, Marks, PROPAGATED, PROVED, SEED, Unmarked};
+use smallvec::SmallVec;
+use std::ops::Range;
 use std::sync::atomic::Ordering;
 
 pub(crate) struct Deletion<'a, const LISTEN: bool> {
@@ -99,9 +101,12 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
 
     /// `facts` have left E, and originals of the normal `rules` have left Π.
     pub fn run(mut self, facts: &[Record], rules: &[(Rule, Role)]) -> Result<Changes, GaveUp> {
-        for record in facts {
-            self.seed(self.classes.normal(record.fact()));
-        }
+        // Apart from the seeding, these look-ups do not wait for each other.
+        let normal: Vec<Fact> = facts
+            .iter()
+            .map(|record| self.classes.normal(record.fact()))
+            .collect();
+        normal.into_iter().for_each(|fact| self.seed(fact));
         for (rule, role) in rules {
             self.seed_consequences(rule, *role)?;
         }
@@ -110,6 +115,9 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         self.standing.seeds = seeds;
         let mut next = seeds;
         for seed in 0..seeds {
+            if seed % AHEAD == 0 && seeds > 1 {
+                self.warm(seed..seeds.min(seed + AHEAD));
+            }
             self.decide(self.doubtful[seed])?;
             while let Some(&id) = self.doubtful.get(next) {
                 next += 1;
@@ -118,6 +126,13 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
             self.standing.done += 1;
         }
         Ok(self.changes())
+    }
+
+    /// Reads ahead what is stored about the ends of these facts of D.
+    fn warm(&self, places: Range<usize>) {
+        let facts = self.doubtful[places].iter().map(|id| self.marks[*id].fact);
+        let ends: SmallVec<[Const; 2 * AHEAD]> = facts.flat_map(|[s, _, o]| [s, o]).collect();
+        self.store.warm(&ends);
     }
 
     /// The body of the main loop, for one fact of D.

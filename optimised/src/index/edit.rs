@@ -3,8 +3,8 @@
 //! A large batch is cut into shards, each a range of keys whose buckets fit the cache. Shards share
 //! nothing, so threads take them without locks, and the result does not depend on the threads.
 
-use super::bucket::Bucket;
-use super::{Batch, Edit, Entry, GROUP, Index, Record};
+use super::bucket::{Bucket, warm};
+use super::{AHEAD, Batch, Edit, Entry, GROUP, Index, Record};
 use crate::bits::grow;
 use crate::threads::Threads;
 
@@ -126,8 +126,16 @@ impl Shard<'_> {
     fn apply_by_comparing(&mut self, records: &mut Vec<Record>) {
         records.sort_unstable();
         let mut entries = smallvec::SmallVec::<[Entry; 16]>::new();
-        let (mut at, mut changed) = (0, 0);
+        let (mut at, mut changed, mut warmed) = (0, 0, 1);
         while let Some(bucket) = records.get(at).map(|record| record.bucket()) {
+            if at >= warmed {
+                warmed = records.len().min(at + AHEAD);
+                warm(
+                    records[at..warmed]
+                        .iter()
+                        .map(|record| &self.buckets[record.bucket() - self.first]),
+                );
+            }
             let group = records[at..]
                 .iter()
                 .take_while(|record| record.bucket() == bucket);

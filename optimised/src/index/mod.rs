@@ -20,6 +20,9 @@ use crate::options::Thresholds;
 use bfeq_model::{Const, Fact};
 use bucket::Bucket;
 
+/// How many facts are read ahead at a time.
+pub(crate) const AHEAD: usize = 32;
+
 #[derive(Clone)]
 pub(crate) struct Index {
     buckets: Vec<Bucket>,
@@ -55,6 +58,14 @@ impl Index {
     #[inline]
     pub fn flags(&self, fact: Fact) -> u32 {
         self.run(fact).next().map_or(0, Entry::flags)
+    }
+
+    /// Reads the entries of these keys into the cache, ahead of their use.
+    pub fn warm(&self, keys: &[Const]) {
+        bucket::warm(
+            keys.iter()
+                .filter_map(|key| self.buckets.get((key.0 / GROUP) as usize)),
+        );
     }
 
     pub fn has_predicate(&self, bucket: usize, predicate: Const) -> bool {

@@ -117,6 +117,12 @@ impl Store {
         index.run([s, predicate, ANY])
     }
 
+    /// Reads the facts of these subjects and objects into the cache, ahead of their use.
+    pub fn warm(&self, ends: &[Const]) {
+        self.by_subject.warm(ends);
+        self.by_object.warm(ends);
+    }
+
     /// Whether I has a fact with this predicate, which is not `owl:sameAs`.
     pub fn has_predicate(&self, predicate: Const) -> bool {
         self.books.predicates.stored(predicate) > 0
