@@ -53,7 +53,7 @@ struct Plan {
     /// Stop a peer after this many seconds in one step. The other time limits follow from it
     #[arg(long, default_value_t = 30.0)]
     limit: f64,
-    /// Start no more repeats of a step that has taken this many seconds, or a quarter of that in
+    /// Start no more repeats of a step that has taken this many seconds, or a part of that in
     /// `updates` and `axioms`
     #[arg(long, default_value_t = 2.0)]
     budget: f64,

@@ -1,4 +1,4 @@
-//! The raw results: one file for each section, with one line of JSON for each process.
+//! The raw results: one file for each section, with one line of JSON for each system and workload.
 
 use crate::Result;
 use crate::sections::Section;
@@ -32,7 +32,7 @@ pub(crate) struct Overlap {
     pub(crate) extra: u64,
 }
 
-/// One process.
+/// The readings of one system on one workload.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Run {
     pub(crate) section: Section,

@@ -60,6 +60,15 @@ impl Section {
         }
     }
 
+    /// The part of `--budget` for one turn at a step. Two sections have too many for all of it.
+    pub(crate) fn share_of_budget(self) -> f64 {
+        match self {
+            Self::Updates => 0.025,
+            Self::Axioms => 0.25,
+            _ => 1.0,
+        }
+    }
+
     pub(crate) fn job(self, dataset: Dataset, system: &str, patience: f64) -> Job<'_> {
         Job {
             section: self,
@@ -103,17 +112,18 @@ pub(crate) fn compared() -> impl Iterator<Item = Dataset> {
 fn updates(session: &mut Session) -> Result<()> {
     let shares = SHARES.map(|share| format!("{share}%")).join(",");
     for dataset in compared() {
-        for (strategy, more) in [
-            ("recompute", "--repeats 5"),
-            ("auto", "--repeats 5"),
-            ("afresh", "--repeats 5"),
-            ("incremental", "--until-break-even"),
-        ] {
-            let deletions = format!("--delete 100,5000,critical,{shares}");
-            let flags = format!("--check --strategy {strategy} {deletions} {more}");
-            let job = Section::Updates.job(dataset, strategy, 1.0);
-            session.measure(job, MILLION, &flags)?;
-        }
+        let (rounds, patience) = match dataset.name() {
+            "owl2bench-10" => (1, 10.0),
+            "uobm-10" => (3, 1.0),
+            _ => (5, 1.0),
+        };
+        let strategies = ["recompute", "auto", "afresh", "incremental"];
+        let jobs = strategies.map(|it| Section::Updates.job(dataset, it, patience));
+        let flags = format!(
+            "--check --strategy {} --delete 100,5000,critical,{shares} --until-break-even --rounds {rounds}",
+            strategies.join(",")
+        );
+        session.measure(&jobs, MILLION, &flags)?;
     }
     Ok(())
 }
@@ -124,14 +134,14 @@ fn axioms(session: &mut Session) -> Result<()> {
         let flags = |strategy| format!("--axioms --check --strategy {strategy} --delete 100,5000");
         let [first, second] =
             ["incremental", "afresh"].map(|it| Section::Axioms.job(dataset, it, patience));
-        session.measure(first, MILLION, &flags(first.system))?;
+        session.measure(&[first], MILLION, &flags(first.system))?;
         // What could not be materialised cannot be recomputed.
         match session
             .results
             .get(first.section, dataset.name(), first.system)
         {
             Some(run) if run.first(Step::Materialise).is_none() => session.forget(second)?,
-            _ => session.measure(second, MILLION, &flags(second.system))?,
+            _ => session.measure(&[second], MILLION, &flags(second.system))?,
         }
     }
     Ok(())
@@ -143,7 +153,7 @@ fn scaling(session: &mut Session) -> Result<()> {
         for (system, size) in [("base", MILLION), ("tenfold", 10 * MILLION)] {
             let job = Section::Scaling.job(dataset, system, 2.0);
             let flags = "--check --delete 100,5000 --repeats 25";
-            session.measure(job, size, flags)?;
+            session.measure(&[job], size, flags)?;
         }
     }
     Ok(())
@@ -151,7 +161,7 @@ fn scaling(session: &mut Session) -> Result<()> {
 
 fn largest(session: &mut Session) -> Result<()> {
     let job = Section::Largest.job(Dataset::Generated(Generator::Links), "bfeq", 8.0);
-    session.measure(job, 47 * MILLION, "--delete 100")
+    session.measure(&[job], 47 * MILLION, "--delete 100")
 }
 
 /// The arguments that give a workload to `bfeq-library`. A generated one is written to `directory`.
@@ -187,11 +197,9 @@ fn threads(session: &mut Session) -> Result<()> {
             continue;
         }
         let files = files(dataset, session.scaled(2 * MILLION), &session.scratch)?;
-        for job in jobs {
-            let mut command = Tool::Library.command();
-            command.args(["load", "--hash", "--repeats", "3", "--threads", job.system]);
-            session.perform(job, command.args(&files))?;
-        }
+        let mut command = Tool::Library.command();
+        command.args(["load", "--hash", "--repeats", "11", "--threads", "1,2"]);
+        session.perform(&jobs, command.args(&files))?;
     }
     Ok(())
 }
@@ -200,7 +208,7 @@ fn churn(session: &mut Session) -> Result<()> {
     let job = Section::Churn.job(Dataset::Generated(Generator::Keys), "bfeq", 1.0);
     let mut command = Tool::Library.command();
     command.args(["churn", &session.scaled(MILLION).to_string()]);
-    session.perform(job, &mut command)
+    session.perform(&[job], &mut command)
 }
 
 fn explain(session: &mut Session) -> Result<()> {
@@ -208,5 +216,5 @@ fn explain(session: &mut Session) -> Result<()> {
     let mut command = Tool::Library.command();
     command.args(["load", "--explain"]);
     command.args(files(job.dataset, 0, &session.scratch)?);
-    session.perform(job, &mut command)
+    session.perform(&[job], &mut command)
 }

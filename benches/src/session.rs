@@ -4,7 +4,7 @@ use crate::results::{End, Results, Run};
 use crate::sections::Section;
 use crate::watch::{Limits, watch};
 use crate::{Plan, Result, machine, report};
-use bfeq_exchange::Step;
+use bfeq_exchange::{Reading, Step};
 use bfeq_workloads::Dataset;
 use clap::ValueEnum;
 use std::path::{Path, PathBuf};
@@ -87,7 +87,7 @@ impl Tool {
     }
 }
 
-/// What is measured in one process.
+/// One system on one workload.
 #[derive(Clone, Copy)]
 pub(crate) struct Job<'a> {
     pub(crate) section: Section,
@@ -213,23 +213,59 @@ impl Session {
         self.results.write(job.section, &self.places.results)
     }
 
-    /// Runs the job as `command` and saves it, if it is wanted.
-    pub(crate) fn perform(&mut self, job: Job, command: &mut Command) -> Result<()> {
-        if !self.wants(job) {
+    /// Runs jobs that take turns in the one process `command`, if any is wanted, and saves them.
+    pub(crate) fn perform(&mut self, jobs: &[Job], command: &mut Command) -> Result<()> {
+        if !jobs.iter().any(|job| self.wants(*job)) {
             return Ok(());
         }
-        let run = self.watch(job, command)?;
-        self.save(run)
+        let all = self.watch(jobs[0], command)?;
+        for (system, job) in jobs.iter().enumerate() {
+            let own = all
+                .readings
+                .iter()
+                .filter(|it| it.system.is_none_or(|it| it == system));
+            self.save(Run {
+                system: job.system.to_owned(),
+                readings: own
+                    .map(|it| Reading {
+                        system: None,
+                        ..*it
+                    })
+                    .collect(),
+                ..all.clone()
+            })?;
+        }
+        Ok(())
     }
 
-    /// Performs the job with `bfeq-measure`, at this size before scaling.
-    pub(crate) fn measure(&mut self, job: Job, size: usize, flags: &str) -> Result<()> {
+    /// Runs a job that has finished once more, and adds the times of its materialisation.
+    pub(crate) fn repeat(&mut self, job: Job, command: &mut Command) -> Result<()> {
+        let saved = self
+            .results
+            .get(job.section, job.dataset.name(), job.system);
+        let Some(mut run) = saved.filter(|run| run.end == End::Finished).cloned() else {
+            return Ok(());
+        };
+        let again = self.watch(job, command)?;
+        run.readings.extend(again.all(Step::Materialise));
+        self.save(Run {
+            end: again.end,
+            ..run
+        })
+    }
+
+    /// The command that has `bfeq-measure` do a job, at this size before scaling.
+    pub(crate) fn measuring(&self, job: Job, size: usize, flags: &str) -> Command {
         let mut command = Tool::Measure.command();
         command.args([job.dataset.name(), &self.scaled(size).to_string(), "--json"]);
-        // These two sections have too many steps to spend as long on each.
-        let is_sweep = matches!(job.section, Section::Updates | Section::Axioms);
-        let budget = self.plan.budget / if is_sweep { 4.0 } else { 1.0 };
+        let budget = self.plan.budget * job.section.share_of_budget();
         command.args(["--budget", &budget.to_string()]);
-        self.perform(job, command.args(flags.split_whitespace()))
+        command.args(flags.split_whitespace());
+        command
+    }
+
+    /// Performs jobs with `bfeq-measure`.
+    pub(crate) fn measure(&mut self, jobs: &[Job], size: usize, flags: &str) -> Result<()> {
+        self.perform(jobs, &mut self.measuring(jobs[0], size, flags))
     }
 }

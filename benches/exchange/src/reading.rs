@@ -43,6 +43,9 @@ fn is_zero<T: Default + PartialEq>(value: &T) -> bool {
 pub struct Reading {
     /// The step.
     pub step: Step,
+    /// Of several systems that take turns in one process, the place of this one. `None` is for all.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub system: Option<usize>,
     /// Its wall-clock time; in a window, the median time of an update.
     #[serde(skip_serializing_if = "is_zero")]
     pub seconds: f64,
@@ -91,6 +94,14 @@ impl Reading {
             step,
             fingerprint: Some(fingerprint),
             ..Self::default()
+        }
+    }
+
+    /// The same reading, for one of the systems that take turns.
+    pub fn of(self, system: usize) -> Self {
+        Self {
+            system: Some(system),
+            ..self
         }
     }
 

@@ -19,8 +19,9 @@ pub(crate) struct Args {
     /// Apply the OWL 2 RL rules
     #[arg(long)]
     owl_rl: bool,
-    #[arg(long, default_value_t = 1)]
-    threads: usize,
+    /// Several numbers of threads take turns
+    #[arg(long, value_delimiter = ',', default_value = "1")]
+    threads: Vec<usize>,
     /// Load and materialise this often
     #[arg(long, default_value_t = 1)]
     repeats: u32,
@@ -54,9 +55,9 @@ impl Write for Digest {
     }
 }
 
-fn materialise(args: &Args) -> Result<Reasoner> {
+fn materialise(args: &Args, system: usize) -> Result<Reasoner> {
     let mut options = Options::default();
-    options.threads = args.threads;
+    options.threads = args.threads[system];
     options.owl_rl = args.owl_rl;
     let mut reasoner = Reasoner::with_options(options);
     let mut batch = reasoner.batch();
@@ -65,7 +66,7 @@ fn materialise(args: &Args) -> Result<Reasoner> {
         (args.data.iter()).try_for_each(|path| batch.add_rdf(Source::file(path)))
     });
     loaded?;
-    Reading::new(Step::Load, seconds).print();
+    Reading::new(Step::Load, seconds).of(system).print();
     let (report, seconds) = timed(|| batch.commit());
     report?;
     let reading = Reading {
@@ -73,27 +74,37 @@ fn materialise(args: &Args) -> Result<Reasoner> {
         stored: reasoner.counts().stored,
         ..Reading::new(Step::Materialise, seconds)
     };
-    reading.print();
+    reading.of(system).print();
     Ok(reasoner)
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     Reading::default().print();
-    for _ in 1..args.repeats {
-        materialise(args)?;
+    for repeat in 1..=args.repeats {
+        for system in 0..args.threads.len() {
+            let reasoner = materialise(args, system)?;
+            if repeat == args.repeats {
+                examine(args, &reasoner, system)?;
+            }
+        }
     }
-    let reasoner = materialise(args)?;
+    Ok(())
+}
+
+fn examine(args: &Args, reasoner: &Reasoner, system: usize) -> Result<()> {
     if args.hash {
         let mut digest = Digest::default();
         reasoner.write(View::Compact, &mut digest)?;
         let (facts, hash) = (digest.lines, digest.hasher.finish());
-        Reading::result(Step::Result(0), Fingerprint { facts, hash }).print();
+        Reading::result(Step::Result(0), Fingerprint { facts, hash })
+            .of(system)
+            .print();
     }
     if let Some(path) = &args.output {
         reasoner.write(View::All, File::create(path)?)?;
     }
     if args.explain {
-        explain(&reasoner)?;
+        explain(reasoner)?;
     }
     Ok(())
 }

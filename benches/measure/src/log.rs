@@ -22,31 +22,35 @@ impl Log {
         self.readings.push(reading);
     }
 
-    fn of(&self, step: Step) -> impl Iterator<Item = &Reading> {
-        self.readings.iter().filter(move |it| it.step == step)
+    fn of(&self, system: Option<usize>, step: Step) -> impl Iterator<Item = &Reading> {
+        self.readings
+            .iter()
+            .filter(move |it| (it.system, it.step) == (system, step))
     }
 
-    pub(crate) fn median(&self, step: Step) -> Option<f64> {
-        median(self.of(step).map(|it| it.seconds))
+    pub(crate) fn median(&self, system: Option<usize>, step: Step) -> Option<f64> {
+        median(self.of(system, step).map(|it| it.seconds))
     }
 
     /// Prints one line for all the repeats of a step.
-    pub(crate) fn summarise(&self, step: Step) {
-        let (Some(seconds), Some(first)) = (self.median(step), self.of(step).next()) else {
+    pub(crate) fn summarise(&self, system: Option<usize>, name: &str, step: Step) {
+        let (Some(seconds), Some(first)) =
+            (self.median(system, step), self.of(system, step).next())
+        else {
             return;
         };
         if self.json {
             return;
         }
-        let times = || self.of(step).map(|it| it.seconds * 1e3);
+        let times = || self.of(system, step).map(|it| it.seconds * 1e3);
         print!(
-            "{:<16}{:>11.3} ms  (median of {}, {:.3} to {:.3})  {} derivations",
-            format!("{step:?}"),
+            "{:<28}{:>11.3} ms  (median of {}, {:.3} to {:.3})  {} derivations",
+            format!("{step:?} {name}"),
             seconds * 1e3,
             times().count(),
             times().fold(f64::INFINITY, f64::min),
             times().fold(0.0, f64::max),
-            median(self.of(step).map(|it| it.derivations as f64))
+            median(self.of(system, step).map(|it| it.derivations as f64))
                 .unwrap_or(0.0)
                 .round(),
         );
@@ -57,8 +61,8 @@ impl Log {
                 ", {} stored, {heap:.1} bytes each, {resident:.1} resident",
                 first.stored
             );
-        } else if let Some(materialise) = self.median(Step::Materialise) {
-            let recomputed = self.of(step).filter(|it| it.recomputed).count();
+        } else if let Some(materialise) = self.median(None, Step::Materialise) {
+            let recomputed = self.of(system, step).filter(|it| it.recomputed).count();
             let ratio = materialise / seconds;
             print!(", {recomputed} recomputed, {ratio:.2} times as fast as materialising");
         }

@@ -17,8 +17,12 @@ struct Args {
     /// The number of facts to generate
     #[arg(default_value = "1M", value_parser = parse_size)]
     size: usize,
-    #[arg(long, value_enum, default_value_t = Approach::Incremental)]
-    strategy: Approach,
+    /// Several take turns on the same store
+    #[arg(long, value_delimiter = ',', default_value = "incremental")]
+    strategy: Vec<Approach>,
+    /// The turns that each strategy has at each deletion
+    #[arg(long, default_value_t = 1)]
+    rounds: u64,
     #[arg(long, default_value_t = 1)]
     threads: usize,
     /// Treat owl:sameAs as an ordinary property, with the equality axioms as rules
@@ -27,13 +31,13 @@ struct Args {
     /// What to delete: numbers of facts, percentages, `critical`, or `none`
     #[arg(long, value_delimiter = ',', default_value = "100,5000,critical", value_parser = Deletion::parse)]
     delete: Vec<Deletion>,
-    /// Repeat each step this often, each deletion with another set of facts...
+    /// Repeat each step this often in a turn, each deletion with another set of facts...
     #[arg(long, default_value_t = 9, value_parser = clap::value_parser!(u64).range(1..))]
     repeats: u64,
     /// ...but start no more repeats of a step that has taken this many seconds
     #[arg(long, default_value_t = 1.0)]
     budget: f64,
-    /// Skip the percentages that follow one whose deletion is slower than materialising
+    /// Once `incremental` has been slower than materialising, let it skip the later percentages
     #[arg(long)]
     until_break_even: bool,
     /// Fingerprint the results, and fail if adding the facts again does not restore the first
@@ -44,7 +48,7 @@ struct Args {
     json: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Approach {
     Auto,
     Incremental,

@@ -34,7 +34,6 @@ impl Owl {
     }
 }
 
-#[derive(Clone)]
 pub(crate) struct Store<'a> {
     pub(crate) engine: Optimised,
     owl: Option<(Semantics, &'a Dictionary)>,

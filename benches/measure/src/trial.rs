@@ -40,15 +40,12 @@ pub(crate) fn run(args: &Args) -> Result<(), Box<dyn Error>> {
         rules: workload.rules.len() as u64,
         ..Reading::default()
     });
-    if args.strategy == Approach::Afresh {
-        return Ok(trial.deletions(&mut None)?);
+    if args.strategy == [Approach::Afresh] {
+        return Ok(trial.deletions(&mut trial.new_store())?);
     }
 
-    let mut store = Some(trial.materialise()?);
-    let fingerprint = |store: &Option<Store>| {
-        let checked = store.as_ref().filter(|_| args.check);
-        checked.map(|store| equality.fingerprint(&store.engine))
-    };
+    let mut store = trial.materialise()?;
+    let fingerprint = |store: &Store| args.check.then(|| equality.fingerprint(&store.engine));
     let first = fingerprint(&store);
     if let Some(first) = first {
         trial.log.record(Reading::result(Step::Result(0), first));
@@ -72,6 +69,18 @@ struct Steps {
     delete: Step,
     result: Step,
     add: Step,
+}
+
+impl Steps {
+    /// For this many random facts, or for the critical one.
+    fn new(count: Option<usize>) -> Self {
+        let count = count.map(|count| count as u64);
+        Self {
+            delete: count.map_or(Step::DeleteCritical, Step::Delete),
+            result: count.map_or(Step::ResultCritical, Step::Result),
+            add: count.map_or(Step::AddCritical, Step::Add),
+        }
+    }
 }
 
 struct Trial<'a> {
@@ -108,96 +117,114 @@ impl<'a> Trial<'a> {
             reading.resident_bytes = resident_bytes(std::process::id()).saturating_sub(before);
             self.log.record(reading);
         }
-        self.log.summarise(Step::Materialise);
-        // Set only now: under OWL 2 RL materialising takes several updates, which it would affect.
-        store.engine.set_strategy(match self.args.strategy {
-            Approach::Auto | Approach::Afresh => Strategy::Auto,
-            Approach::Incremental => Strategy::Incremental,
-            Approach::Recompute => Strategy::Recompute,
-        });
+        self.log.summarise(None, "", Step::Materialise);
         Ok(store)
     }
 
-    /// Makes the deletions in `store`, or afresh if there is none.
-    fn deletions(&mut self, store: &mut Option<Store<'a>>) -> Result<(), EngineError> {
-        let workload = self.workload;
+    fn deletions(&mut self, store: &mut Store<'a>) -> Result<(), EngineError> {
+        let (args, workload) = (self.args, self.workload);
         let total = workload.facts.len();
         let mut is_past_break_even = false;
-        for &deletion in &self.args.delete {
+        for &deletion in &args.delete {
             let count = match (deletion, workload.critical) {
-                (Deletion::Facts(count), _) => count.min(total),
-                (Deletion::Percent(percent), _) if !is_past_break_even => {
-                    (total as f64 * percent / 100.0).round() as usize
+                (Deletion::Facts(count), _) => Some(count.min(total)),
+                (Deletion::Percent(percent), _) => {
+                    Some((total as f64 * percent / 100.0).round() as usize)
                 }
-                (Deletion::Critical, Some(fact)) => {
-                    let steps = Steps {
-                        delete: Step::DeleteCritical,
-                        result: Step::ResultCritical,
-                        add: Step::AddCritical,
-                    };
-                    self.delete(store, steps, |_| vec![fact])?;
-                    continue;
-                }
+                (Deletion::Critical, Some(_)) => None,
                 _ => continue,
             };
-            let steps = Steps {
-                delete: Step::Delete(count as u64),
-                result: Step::Result(count as u64),
-                add: Step::Add(count as u64),
-            };
-            self.delete(store, steps, |repeat| workload.sample(count, repeat))?;
-            is_past_break_even |= self.args.until_break_even
-                && self.log.median(steps.delete) > self.log.median(Step::Materialise);
-        }
-        Ok(())
-    }
-
-    fn delete(
-        &mut self,
-        store: &mut Option<Store<'a>>,
-        steps: Steps,
-        facts: impl Fn(u64) -> Vec<Fact>,
-    ) -> Result<(), EngineError> {
-        for repeat in repeats(self.args) {
-            let mut update = Update {
-                delete: facts(repeat),
-                ..Update::default()
-            };
-            let is_checked = self.checks_deletions && repeat == 0;
-            match store {
-                None => {
-                    let deleted: HashSet<_> = update.delete.into_iter().collect();
-                    let mut rest = self.first_update();
-                    rest.add.retain(|fact| !deleted.contains(fact));
-                    self.record(&mut self.new_store(), steps, &rest, is_checked)?;
-                }
-                // A copy is much cheaper than the recomputation that would restore the facts.
-                Some(store) if self.args.strategy == Approach::Recompute => {
-                    self.record(&mut store.clone(), steps, &update, is_checked)?;
-                }
-                Some(store) => {
-                    self.record(store, steps, &update, is_checked)?;
-                    std::mem::swap(&mut update.add, &mut update.delete);
-                    self.log.record(store.apply(steps.add, &update)?);
+            let steps = Steps::new(count);
+            let skips = is_past_break_even && matches!(deletion, Deletion::Percent(_));
+            let systems = args.strategy.iter().copied().enumerate();
+            let systems = systems.filter(|(_, it)| !(skips && *it == Approach::Incremental));
+            for round in 0..args.rounds {
+                for (system, _) in systems.clone() {
+                    for repeat in repeats(args).map(|repeat| round * args.repeats + repeat) {
+                        let facts = match count {
+                            Some(count) => workload.sample(count, repeat),
+                            None => Vec::from_iter(workload.critical),
+                        };
+                        self.delete(store, system, steps, facts, repeat == 0)?;
+                    }
                 }
             }
+            for (system, approach) in systems {
+                for step in [steps.delete, steps.add] {
+                    self.log
+                        .summarise(Some(system), &format!("{approach:?}"), step);
+                }
+                is_past_break_even |= args.until_break_even
+                    && count.is_some()
+                    && approach == Approach::Incremental
+                    && self.log.median(Some(system), steps.delete)
+                        > self.log.median(None, Step::Materialise);
+            }
         }
-        self.log.summarise(steps.delete);
-        self.log.summarise(steps.add);
         Ok(())
     }
 
+    /// Deletes `facts` and adds them again, in the way of this system.
+    fn delete(
+        &mut self,
+        store: &mut Store<'a>,
+        system: usize,
+        steps: Steps,
+        facts: Vec<Fact>,
+        is_first: bool,
+    ) -> Result<(), EngineError> {
+        let result = (self.checks_deletions && is_first).then_some(steps.result);
+        let strategy = match self.args.strategy[system] {
+            Approach::Auto => Strategy::Auto,
+            Approach::Incremental => Strategy::Incremental,
+            Approach::Recompute => Strategy::Recompute,
+            Approach::Afresh => {
+                let mut rest = self.first_update();
+                let is_large = facts.len() >= rest.add.len() / 11;
+                let deleted: HashSet<_> = facts.into_iter().collect();
+                rest.add.retain(|fact| !deleted.contains(fact));
+                self.record(&mut self.new_store(), system, steps.delete, &rest, result)?;
+                if is_large {
+                    self.record(
+                        &mut self.new_store(),
+                        system,
+                        steps.add,
+                        &self.first_update(),
+                        None,
+                    )?;
+                }
+                return Ok(());
+            }
+        };
+        let mut update = Update {
+            delete: facts,
+            ..Update::default()
+        };
+        store.engine.set_strategy(strategy);
+        self.record(store, system, steps.delete, &update, result)?;
+        std::mem::swap(&mut update.add, &mut update.delete);
+        if strategy != Strategy::Recompute {
+            return self.record(store, system, steps.add, &update, None);
+        }
+        // Only the state is wanted, and this is the quickest way to it.
+        store.engine.set_strategy(Strategy::Auto);
+        store.apply(steps.add, &update).map(drop)
+    }
+
+    /// Times an update, and fingerprints the state after it as the step `result`.
     fn record(
         &mut self,
         store: &mut Store<'a>,
-        steps: Steps,
+        system: usize,
+        step: Step,
         update: &Update,
-        is_checked: bool,
+        result: Option<Step>,
     ) -> Result<(), EngineError> {
-        self.log.record(store.apply(steps.delete, update)?);
-        if is_checked {
+        self.log.record(store.apply(step, update)?.of(system));
+        if let Some(result) = result {
             let fingerprint = self.equality.fingerprint(&store.engine);
-            self.log.record(Reading::result(steps.result, fingerprint));
+            self.log
+                .record(Reading::result(result, fingerprint).of(system));
         }
         Ok(())
     }

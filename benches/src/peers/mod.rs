@@ -6,7 +6,8 @@ mod reasonable;
 
 use crate::Result;
 use crate::sections::{MILLION, Section, patience_with_axioms};
-use crate::session::{Session, Tool};
+use crate::session::{Job, Session, Tool};
+use bfeq_exchange::Step;
 use bfeq_workloads::Dataset;
 
 pub(crate) const ASCENT: &str = "ascent";
@@ -33,13 +34,17 @@ pub(crate) const OWL: [&str; 4] = ["uobm-1", "uobm-10", "owl2bench-10", "brick"]
 /// The sets of 100 facts that are deleted: as many as `bfeq-measure` takes, and the same ones.
 const DELETIONS: u64 = 9;
 
+/// A peer that takes less than this many times as long as bfeq is run in [`TURNS`] processes.
+const CLOSE: f64 = 12.0;
+const TURNS: usize = 3;
+
 pub(crate) fn run(session: &mut Session) -> Result<()> {
     for dataset in Dataset::all() {
         let name = dataset.name();
         let is_owl = OWL.contains(&name);
         if is_owl || WITH_EQUALITY.contains(&name) || WITHOUT_EQUALITY.contains(&name) {
             let flags = format!("--check --delete 100 --repeats {DELETIONS}");
-            session.measure(Section::Peers.job(dataset, "bfeq", 1.0), MILLION, &flags)?;
+            session.measure(&[Section::Peers.job(dataset, "bfeq", 1.0)], MILLION, &flags)?;
             match is_owl {
                 true => reasonable::run(session, Section::Peers.job(dataset, REASONABLE, 1.5))?,
                 false => datalog(session, dataset)?,
@@ -81,11 +86,35 @@ fn datalog(session: &mut Session, dataset: Dataset) -> Result<()> {
     }
     let path = session.scratch.join("problem.json");
     problem.save(&path)?;
-    for job in jobs {
+    let peer = |job: Job| {
+        let mut command = Tool::Peers.command();
+        command.arg(job.system).arg(&path);
+        command
+    };
+    for &job in &jobs {
         match job.system {
             NEMO => nemo::run(session, job, &problem)?,
-            system => session.perform(job, Tool::Peers.command().arg(system).arg(&path))?,
+            _ => session.perform(&[job], &mut peer(job))?,
         }
+    }
+
+    // The machine's speed drifts, so the closest rivals take more turns with bfeq.
+    let ours = Section::Peers.job(dataset, "bfeq", 1.0);
+    let seconds = |job: &Job| {
+        let run = session.results.get(job.section, dataset.name(), job.system);
+        run.and_then(|run| run.seconds(Step::Materialise))
+    };
+    let close = seconds(&ours).map_or(0.0, |seconds| CLOSE * seconds);
+    jobs.retain(|job| {
+        [ASCENT, EGGLOG].contains(&job.system) && seconds(job).is_some_and(|it| it < close)
+    });
+    for _ in (1..TURNS).filter(|_| !jobs.is_empty()) {
+        session.repeat(
+            ours,
+            &mut session.measuring(ours, MILLION, "--delete none --repeats 5"),
+        )?;
+        jobs.iter()
+            .try_for_each(|&job| session.repeat(job, &mut peer(job)))?;
     }
     Ok(())
 }

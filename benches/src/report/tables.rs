@@ -147,7 +147,8 @@ pub(super) fn approaches(results: &Results) -> String {
 /// The cost of each update under `auto`, in recomputations: for 100 and 5,000 facts, each of the
 /// [`SHARES`] and the critical fact, first the deletion and then the addition.
 pub(super) fn auto_against_recomputing(results: &Results, workload: &str) -> Vec<[Figure; 2]> {
-    let [auto, recompute] = ["auto", "recompute"].map(|it| results.subject(Updates, workload, it));
+    let [auto, recompute, afresh] =
+        ["auto", "recompute", "afresh"].map(|it| results.subject(Updates, workload, it));
     let ready = recompute.run.and_then(|run| run.first(Ready));
     let explicit = ready.map_or(0, |it| it.explicit);
     let shares = SHARES.map(|share| (explicit as f64 * share / 100.0).round() as u64);
@@ -157,9 +158,15 @@ pub(super) fn auto_against_recomputing(results: &Results, workload: &str) -> Vec
         .map(|size| size.min(explicit));
     let steps = sizes.map(|size| (Delete(size), Add(size)));
     let costs = |(delete, add)| {
+        // Only a large addition has a materialisation that took turns with it.
+        let materialise = afresh.time(if afresh.time(add).exact().is_some() {
+            add
+        } else {
+            Materialise
+        });
         [
             auto.time(delete).over(recompute.time(delete)),
-            auto.time(add).over(recompute.time(Materialise)),
+            auto.time(add).over(materialise),
         ]
     };
     let has_critical = recompute.time(DeleteCritical) != Figure::NotRun;
