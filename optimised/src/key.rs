@@ -43,6 +43,12 @@ pub(crate) fn reflexive(c: Const) -> Fact {
     [c, Const::SAME_AS, c]
 }
 
+/// The patterns of the facts that mention `c`.
+#[inline]
+pub(crate) fn mentions(c: Const) -> [Probe; 3] {
+    [[c, ANY, ANY], [ANY, ANY, c], [ANY, c, ANY]]
+}
+
 /// voc(fact), each constant once.
 #[inline]
 pub(crate) fn vocabulary([s, p, o]: Fact) -> impl Iterator<Item = Const> {

@@ -44,7 +44,7 @@ pub(crate) fn run(session: &mut Session) -> Result<()> {
         let is_owl = OWL.contains(&name);
         if is_owl || WITH_EQUALITY.contains(&name) || WITHOUT_EQUALITY.contains(&name) {
             let flags = format!("--check --delete 100 --repeats {DELETIONS}");
-            session.measure(&[Section::Peers.job(dataset, "bfeq", 1.0)], MILLION, &flags)?;
+            session.measure(&[Section::Peers.job(dataset, "bfeq", 2.0)], MILLION, &flags)?;
             match is_owl {
                 true => reasonable::run(session, Section::Peers.job(dataset, REASONABLE, 1.5))?,
                 false => datalog(session, dataset)?,
@@ -59,7 +59,7 @@ fn datalog(session: &mut Session, dataset: Dataset) -> Result<()> {
     let job = |system| {
         let patience = match system {
             EGGLOG => 0.5,
-            DIFFERENTIAL if is_incremental => 1.5,
+            DIFFERENTIAL if is_incremental => 5.0,
             // Ascent is the peer to beat there.
             DIFFERENTIAL | NEMO if !is_incremental => patience_with_axioms(dataset).min(1.0 / 3.0),
             _ => patience_with_axioms(dataset),

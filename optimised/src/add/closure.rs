@@ -8,14 +8,28 @@
 use super::{Addition, Full, check_room};
 use crate::index::{Batch, Record, STORED};
 use crate::key::ANY;
-use crate::partition::Partition;
+
 use crate::program::Closure;
 use crate::store::Store;
 use bfeq_model::Const;
 use hashbrown::HashMap;
 use std::collections::BTreeMap;
 
-type Edge = (Const, Const);
+pub(super) type Edge = (Const, Const);
+
+/// The successors of `node` in a closed relation, or its predecessors if `inverse`.
+pub(super) fn neighbours(
+    closed: Option<&Store>,
+    node: Const,
+    predicate: Const,
+    inverse: bool,
+) -> impl Iterator<Item = Const> {
+    let run = closed
+        .map(|store| store.edges(node, predicate, inverse))
+        .unwrap_or_default();
+    run.filter(|entry| entry.flags() & STORED != 0)
+        .map(|entry| entry.other())
+}
 
 impl<const LISTEN: bool> Addition<'_, LISTEN> {
     /// Adds to the pending facts, which are normal, what the modules derive from them.
@@ -45,27 +59,30 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
         for (predicate, mut edges) in edges {
             edges.sort_unstable();
             edges.dedup();
-            let mut module = Module {
-                closed: (!unclosed.contains(&predicate)).then_some(store),
-                predicate,
-                out: &mut self.pending,
-                derived: 0,
-                limit: self.options.max_facts,
-            };
-            let result = match program.closure(predicate) {
-                Some(Closure::Transitive) => module.transitive(&edges),
-                Some(Closure::SymmetricTransitive) => module.components(&edges),
+            let (closed, mut derived) = (!unclosed.contains(&predicate), 0);
+            let result = match self.state.program.closure(predicate) {
+                Some(Closure::Transitive) => Module {
+                    closed: closed.then_some(&self.state.store),
+                    predicate,
+                    out: &mut self.pending,
+                    derived: &mut derived,
+                    limit: self.options.max_facts,
+                }
+                .transitive(&edges),
+                Some(Closure::SymmetricTransitive) => {
+                    self.join_cliques(predicate, &edges, closed, &mut derived)
+                }
                 None => continue,
             };
-            let worker = &mut self.workers[0];
-            worker.tally.count += module.derived as u64;
-            if module.limit.is_some()
+            let (worker, program) = (&mut self.workers[0], &self.state.program);
+            worker.tally.count += derived as u64;
+            if self.options.max_facts.is_some()
                 && let Some(rule) = program.transitive_rule(predicate)
             {
                 *worker
                     .firings
                     .entry(program.first_original(rule))
-                    .or_default() += module.derived as u64;
+                    .or_default() += derived as u64;
             }
             result?;
         }
@@ -79,26 +96,20 @@ struct Module<'a> {
     predicate: Const,
     out: &'a mut Batch,
     /// How many facts were put out. They are distinct.
-    derived: usize,
+    derived: &'a mut usize,
     limit: Option<u64>,
 }
 
 impl<'a> Module<'a> {
-    /// The successors of `node` in the closed relation, or its predecessors if `inverse`.
     fn neighbours(&self, node: Const, inverse: bool) -> impl Iterator<Item = Const> + use<'a> {
-        let run = self
-            .closed
-            .map(|store| store.edges(node, self.predicate, inverse))
-            .unwrap_or_default();
-        run.filter(|entry| entry.flags() & STORED != 0)
-            .map(|entry| entry.other())
+        neighbours(self.closed, node, self.predicate, inverse)
     }
 
     fn derive(&mut self, from: Const, to: Const) -> Result<(), Full> {
         self.out
             .push(Record::new([from, self.predicate, to], STORED));
-        self.derived += 1;
-        check_room(self.limit, self.derived)
+        *self.derived += 1;
+        check_room(self.limit, *self.derived)
     }
 
     /// One search from each node that reaches a new edge. `edges` are sorted.
@@ -140,49 +151,6 @@ impl<'a> Module<'a> {
                     } else if at == 0 {
                         // Whatever reached it also reached its successors.
                         break;
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Joins the cliques that the edges connect.
-    fn components(&mut self, edges: &[Edge]) -> Result<(), Full> {
-        // Each clique, named by its least member, and each node that is in none, is a part.
-        let (mut numbers, mut names) = (HashMap::new(), Vec::new());
-        let mut components = Partition::default();
-        for &(x, y) in edges {
-            let [x, y] = [x, y].map(|node| {
-                let name = self.neighbours(node, false).next().unwrap_or(node);
-                *numbers.entry(name).or_insert_with(|| {
-                    names.push(name);
-                    components.push()
-                })
-            });
-            components.join(x, y);
-        }
-        let mut joined: Vec<_> = (0..names.len())
-            .map(|part| (components.find(part), names[part]))
-            .collect();
-        joined.sort_unstable();
-
-        let (mut members, mut ranges) = (Vec::new(), Vec::new());
-        for component in joined.chunk_by(|a, b| a.0 == b.0) {
-            members.clear();
-            for &(_, name) in component {
-                let start = members.len();
-                members.extend(self.neighbours(name, false));
-                if members.len() == start {
-                    members.push(name);
-                    self.derive(name, name)?;
-                }
-                ranges.push(start..members.len());
-            }
-            for range in ranges.drain(..) {
-                for &from in &members[range.clone()] {
-                    for &to in members[..range.start].iter().chain(&members[range.end..]) {
-                        self.derive(from, to)?;
                     }
                 }
             }

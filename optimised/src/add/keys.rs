@@ -5,7 +5,7 @@
 //! arrive in bulk, a congruence closure over the pending facts finds their equalities first.
 
 use super::Addition;
-use crate::bits::grow;
+use crate::bits::{Bits, grow};
 use crate::index::STORED;
 use crate::program::Keyed;
 use bfeq_model::Const;
@@ -81,11 +81,15 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
 
         let (mut holders, mut equalities) = (Holders::default(), Vec::new());
         let pending = std::mem::replace(&mut self.pending, state.batch());
-        for record in pending.chunks().iter().flatten() {
+        let mut keyed = Bits::default();
+        keys.iter().for_each(|key| keyed.include(key.predicate));
+        for record in pending.iter().filter(|record| record.has(STORED)) {
             let predicate = self.state.classes.representative(record.predicate);
+            if !keyed.contains(predicate) {
+                continue;
+            }
             let start = keys.partition_point(|key| key.predicate < predicate);
-            let of_record = (keys[start..].iter())
-                .take_while(|key| key.predicate == predicate && record.has(STORED));
+            let of_record = (keys[start..].iter()).take_while(|key| key.predicate == predicate);
             for &key in of_record {
                 let (holder, value) = key.holder_and_value(record.fact());
                 let value = self.state.classes.representative(value);

@@ -4,6 +4,7 @@
 //! predicates, inserts the pending facts as one sorted batch, and fires the rules on those that are
 //! new. The store does not change while rules fire, so threads only read it.
 
+mod cliques;
 mod closure;
 mod fire;
 mod keys;
@@ -164,9 +165,7 @@ impl<'a, const LISTEN: bool> Addition<'a, LISTEN> {
             if let Some(journal) = &mut self.journal {
                 journal.added.extend(new.all());
             }
-            if let Some(progress) = &self.options.progress {
-                progress.fetch_add((store.len() - before) as u64, Ordering::Relaxed);
-            }
+            self.report_progress(self.state.store.len() - before);
             let result = self
                 .check_room(self.state.store.len())
                 .and_then(|()| self.fire(&new, all_fresh));
@@ -198,6 +197,12 @@ impl<'a, const LISTEN: bool> Addition<'a, LISTEN> {
             }
             self.evaluate_new_rules()?;
             changed = true;
+        }
+    }
+
+    fn report_progress(&self, facts: usize) {
+        if let Some(progress) = &self.options.progress {
+            progress.fetch_add(facts as u64, Ordering::Relaxed);
         }
     }
 

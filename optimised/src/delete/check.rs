@@ -8,15 +8,15 @@
 use super::marks::{CHECKED, CLASSES_CHECKED, EXHAUSTED, Id, Unmarked};
 use super::{Deletion, GaveUp};
 use crate::join::Join;
-use crate::key::{reflexive, vocabulary};
+use crate::key::{mentions, reflexive, vocabulary};
 use crate::store::Scan;
-use bfeq_model::{Const, Fact, Rule};
+use bfeq_model::{Const, Fact};
 
 #[derive(Default)]
 pub(super) struct Search<'a> {
-    frames: Vec<Frame<'a>>,
-    /// The join of each frame. They outlive their frames, to be used again.
-    joins: Vec<Join<Scan<'a>>>,
+    frames: Vec<Frame>,
+    /// What each frame goes through. They outlive their frames, to be used again.
+    cursors: Vec<Cursors<'a>>,
     /// A stack of facts to check.
     pub premises: Vec<Fact>,
     /// Exhausted facts that were partly proved afterwards, so that their classes matter now.
@@ -24,25 +24,34 @@ pub(super) struct Search<'a> {
 }
 
 /// One call of `checkProvability`.
-struct Frame<'a> {
+struct Frame {
     id: Id,
-    stage: Stage<'a>,
+    stage: Stage,
     /// Where its parts of the shared stacks begin.
     triggers: usize,
     premises: usize,
 }
 
-enum Stage<'a> {
+#[derive(Default)]
+struct Cursors<'a> {
+    join: Join<Scan<'a>>,
+    scan: Option<Scan<'a>>,
+}
+
+#[derive(Clone, Copy)]
+enum Stage {
     Start,
     NextRule,
-    Rule(&'a Rule),
-    /// Each fact is the only premise of a key rule.
-    Values(Box<Scan<'a>>),
-    Mentions(Box<dyn Iterator<Item = Fact> + 'a>),
+    /// Joining the body of this rule.
+    Join(u32),
+    /// Scanning the facts that are each the only premise of a rule.
+    Scan,
+    /// For `c ≈ c`: scanning facts that mention `c`, with this many of the patterns begun.
+    Mentions(usize),
     End,
 }
 
-impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
+impl<const LISTEN: bool> Deletion<'_, LISTEN> {
     pub(super) fn check_provability(&mut self, id: Id) -> Result<(), GaveUp> {
         self.enter(id)?;
         loop {
@@ -57,14 +66,19 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
                     let divided = vocabulary(mark.fact).filter(|c| self.gamma.count_blocks(*c) > 1);
                     self.search.premises.extend(divided.map(reflexive));
                 }
-                if self.search.premises.len() > premises
-                    && let Some(premise) = self.search.premises.pop()
-                {
-                    self.tally.count += 1;
+                // Nothing more is proved until a premise is checked for the first time.
+                loop {
+                    if self.search.premises.len() == premises && !self.find_premises() {
+                        self.marks[id].set(EXHAUSTED);
+                        self.leave();
+                        break;
+                    }
+                    let premise = self.search.premises.pop().expect("a premise was found");
                     let premise = self.marks.id(premise);
-                    self.enter(premise)?;
-                } else {
-                    self.find_premises();
+                    self.tally.count += 1;
+                    if self.enter(premise)? {
+                        break;
+                    }
                 }
             }
             match self.search.revisit.pop() {
@@ -74,21 +88,24 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         }
     }
 
-    fn enter(&mut self, id: Id) -> Result<(), GaveUp> {
-        if self.marks[id].set(CHECKED) {
+    /// Returns whether the fact is new in C.
+    #[inline]
+    fn enter(&mut self, id: Id) -> Result<bool, GaveUp> {
+        let new = self.marks[id].set(CHECKED);
+        if new {
             self.unsettled.push(id);
             self.saturate(id)?;
             if !self.all_proved(id) {
                 self.push_frame(id, Stage::Start);
             }
         }
-        self.check_budget()
+        self.check_budget().map(|()| new)
     }
 
-    fn push_frame(&mut self, id: Id, stage: Stage<'a>) {
+    fn push_frame(&mut self, id: Id, stage: Stage) {
         let Search {
             frames,
-            joins,
+            cursors,
             premises,
             ..
         } = &mut self.search;
@@ -98,8 +115,8 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
             triggers: self.triggers.len(),
             premises: premises.len(),
         });
-        if joins.len() < frames.len() {
-            joins.push(Join::default());
+        if cursors.len() < frames.len() {
+            cursors.push(Cursors::default());
         }
     }
 
@@ -110,64 +127,81 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         }
     }
 
-    /// Takes the top frame one step on: to the premises of another derivation, if there is one.
-    fn find_premises(&mut self) {
+    /// Takes the top frame on to the premises of another derivation. Returns whether there is one.
+    fn find_premises(&mut self) -> bool {
         let top = self.search.frames.len() - 1;
-        let frame = &mut self.search.frames[top];
-        let (id, fact, floor) = (frame.id, self.marks[frame.id].fact, frame.triggers);
-        let join = &mut self.search.joins[top];
-        let next = match &mut frame.stage {
-            Stage::Start => {
-                self.program
-                    .match_head(fact, self.store, &mut self.triggers);
-                Stage::NextRule
-            }
-            Stage::NextRule if self.triggers.len() == floor => self.after_rules(id),
-            Stage::NextRule => {
-                let (rule, role) = self
-                    .program
-                    .rule(self.triggers.pop().expect("a rule is left").rule);
-                self.extra_work += 1;
-                let matches = join.start_at_head(rule, fact);
-                if let Some(key) = self.key(role) {
-                    // For a term that is alone it derives only what any fact about the term does.
-                    if self.classes.is_merged(fact[0]) {
-                        Stage::Values(Box::new(self.store.scan(key.held_by(fact[0]))))
+        let Frame {
+            id,
+            mut stage,
+            triggers,
+            premises,
+        } = self.search.frames[top];
+        let fact = self.marks[id].fact;
+        while self.search.premises.len() == premises {
+            let Cursors { join, scan } = &mut self.search.cursors[top];
+            stage = match stage {
+                Stage::Start => {
+                    self.program
+                        .match_head(fact, self.store, &mut self.triggers);
+                    Stage::NextRule
+                }
+                Stage::NextRule if self.triggers.len() == triggers => self.after_rules(id),
+                Stage::NextRule => self.start_rule(top, fact),
+                Stage::Join(rule) => {
+                    let (rule, _) = self.program.rule(rule);
+                    if join.next(rule, &mut Unmarked::not_disproved(self.store, &self.marks)) {
+                        let body = rule.body().iter().rev();
+                        self.search
+                            .premises
+                            .extend(body.map(|atom| join.apply(atom)));
+                        stage
                     } else {
                         Stage::NextRule
                     }
-                } else if matches && !self.is_in_module(role) {
-                    Stage::Rule(rule)
-                } else {
-                    Stage::NextRule
                 }
-            }
-            Stage::Rule(rule) => {
-                if join.next(rule, &mut Unmarked::not_disproved(self.store, &self.marks)) {
-                    self.search
-                        .premises
-                        .extend(rule.body().iter().rev().map(|atom| join.apply(atom)));
-                    return;
+                Stage::Scan | Stage::Mentions(_) => {
+                    let next = scan.as_mut().and_then(Scan::next);
+                    self.search.premises.extend(next);
+                    match (next, stage) {
+                        (Some(_), _) => stage,
+                        (None, Stage::Mentions(position)) => self.scan_mentions(fact[0], position),
+                        (None, _) => Stage::NextRule,
+                    }
                 }
-                Stage::NextRule
-            }
-            Stage::Values(facts) => match facts.next() {
-                Some(premise) => return self.search.premises.push(premise),
-                None => Stage::NextRule,
-            },
-            Stage::Mentions(facts) => match facts.next() {
-                Some(premise) => return self.search.premises.push(premise),
-                None => Stage::End,
-            },
-            Stage::End => {
-                self.marks[id].set(EXHAUSTED);
-                return self.leave();
-            }
-        };
-        self.search.frames[top].stage = next;
+                Stage::End => return false,
+            };
+        }
+        self.search.frames[top].stage = stage;
+        true
     }
 
-    fn after_rules(&mut self, id: Id) -> Stage<'a> {
+    /// Starts the frame `top` on the next rule that may derive its fact.
+    fn start_rule(&mut self, top: usize, fact: Fact) -> Stage {
+        let id = self.triggers.pop().expect("a rule is left").rule;
+        self.extra_work += 1;
+        let premises = if let Some(projection) = self.program.projection(id) {
+            projection.premises(fact)
+        } else {
+            let (rule, role) = self.program.rule(id);
+            if let Some(key) = self.key(role) {
+                // For a term that is alone it derives only what any fact about the term does.
+                (self.classes.is_merged(fact[0])).then(|| key.held_by(fact[0]))
+            } else if !self.is_in_module(role)
+                && self.search.cursors[top].join.start_at_head(rule, fact)
+            {
+                return Stage::Join(id);
+            } else {
+                None
+            }
+        };
+        let Some(premises) = premises else {
+            return Stage::NextRule;
+        };
+        self.search.cursors[top].scan = Some(self.store.scan(premises));
+        Stage::Scan
+    }
+
+    fn after_rules(&mut self, id: Id) -> Stage {
         let (fact, proved) = (self.marks[id].fact, self.marks[id].proved);
         let [c, Const::SAME_AS, _] = fact else {
             self.find_closure_premises(fact);
@@ -178,7 +212,17 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         if each_block_is_reflexive {
             Stage::End
         } else {
-            Stage::Mentions(Box::new(self.store.mentioning(c)))
+            self.scan_mentions(c, 0)
         }
+    }
+
+    /// Starts the top frame on the facts with `c` in the given one of [`mentions`].
+    fn scan_mentions(&mut self, c: Const, position: usize) -> Stage {
+        let Some(probe) = mentions(c).get(position).copied() else {
+            return Stage::End;
+        };
+        let top = self.search.frames.len() - 1;
+        self.search.cursors[top].scan = Some(self.store.scan(probe));
+        Stage::Mentions(position + 1)
     }
 }

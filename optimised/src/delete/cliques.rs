@@ -3,7 +3,8 @@
 //! The facts of I with such a predicate form cliques. The explicit edges that remain divide a
 //! clique into *parts*, and every pair within a part still holds. If no rule outside the module
 //! derives one of the other pairs, the clique is *sealed*: those pairs are lost, and nothing needs
-//! to be chained. Otherwise the rules of `closure` decide about them.
+//! to be chained. If also no rule needs more than its loops, they are dropped without being doubted.
+//! Otherwise the rules of `closure` decide about them.
 
 use super::{Deletion, GaveUp};
 use crate::index::{EXPLICIT, STORED};
@@ -17,6 +18,8 @@ pub(super) struct Cliques {
     /// By node and predicate.
     places: HashMap<(Const, Const), Place>,
     cliques: Vec<Clique>,
+    /// How many pairs are to be dropped.
+    pub dropped: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -30,16 +33,41 @@ struct Place {
 type Nodes = [(Option<u32>, Const)];
 
 struct Clique {
+    predicate: Const,
+    nodes: Rc<Nodes>,
     sealed: bool,
-    /// Taken when the pairs between parts are doubted.
-    nodes: Option<Rc<Nodes>>,
+    loops_suffice: bool,
+    /// Whether it is sealed, and the pairs between its parts have been doubted or dropped.
+    settled: bool,
 }
 
 impl Cliques {
+    fn of(&self, [x, p, _]: Fact) -> Option<&Clique> {
+        let place = self.places.get(&(x, p))?;
+        Some(&self.cliques[place.clique as usize])
+    }
+
     /// Whether `fact` lies in a clique that has been found to be sealed.
-    pub fn is_sealed(&self, [x, p, _]: Fact) -> bool {
-        let place = self.places.get(&(x, p));
-        place.is_some_and(|place| self.cliques[place.clique as usize].sealed)
+    pub fn is_sealed(&self, fact: Fact) -> bool {
+        self.of(fact).is_some_and(|clique| clique.sealed)
+    }
+
+    /// Whether a fact that is lost is among those of [`append_dropped`](Self::append_dropped).
+    pub fn is_dropped(&self, fact: Fact) -> bool {
+        self.of(fact).is_some_and(Clique::drops)
+    }
+
+    pub fn append_dropped(&self, facts: &mut Vec<Fact>) {
+        facts.reserve(self.dropped);
+        for clique in self.cliques.iter().filter(|clique| clique.drops()) {
+            pairs_between(&clique.nodes, clique.predicate).for_each(|pair| facts.push(pair));
+        }
+    }
+}
+
+impl Clique {
+    fn drops(&self) -> bool {
+        self.settled && self.loops_suffice
     }
 }
 
@@ -64,13 +92,24 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
     pub(super) fn doubt_in_clique(&mut self, [x, p, _]: Fact) -> Result<bool, GaveUp> {
         let number = self.place(x, p)?.clique;
         let clique = &mut self.cliques.cliques[number as usize];
-        if !clique.sealed {
-            return Ok(false);
+        if !clique.sealed || std::mem::replace(&mut clique.settled, true) {
+            return Ok(clique.sealed);
         }
-        if let Some(nodes) = clique.nodes.take() {
+        let nodes = Rc::clone(&clique.nodes);
+        if !clique.loops_suffice {
             pairs_between(&nodes, p).try_for_each(|pair| self.doubt_and_count(pair))?;
+            return Ok(true);
         }
-        Ok(true)
+        let parts = nodes
+            .chunk_by(|a, b| a.0 == b.0)
+            .filter(|part| part[0].0.is_some());
+        let dropped = nodes.len().pow(2) - parts.map(|part| part.len().pow(2)).sum::<usize>();
+        self.cliques.dropped += dropped;
+        self.tally.count += dropped as u64;
+        for &(_, x) in nodes.iter().take_while(|node| node.0.is_none()) {
+            self.doubt([x, p, x]);
+        }
+        self.check_budget().map(|()| true)
     }
 
     #[inline]
@@ -115,7 +154,8 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
         let mut nodes: Vec<_> = (0..nodes.len()).map(part).zip(nodes).collect();
         nodes.sort_unstable();
         let mut sealed = !whole.contains(&false);
-        for pair in pairs_between(&nodes, p) {
+        let isolation = self.program.isolation(p, classes);
+        for pair in pairs_between(&nodes, p).take_while(|_| !isolation.underived) {
             sealed = sealed && !self.is_derived_outside(pair);
             if !sealed {
                 break;
@@ -123,7 +163,9 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
             self.extra_work += 1;
             self.check_budget()?;
         }
-        let Cliques { places, cliques } = &mut self.cliques;
+        let Cliques {
+            places, cliques, ..
+        } = &mut self.cliques;
         let clique = cliques.len() as u32;
         places.extend(
             nodes
@@ -131,8 +173,11 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
                 .map(|&(part, node)| ((node, p), Place { clique, part })),
         );
         cliques.push(Clique {
+            predicate: p,
+            nodes: nodes.into(),
             sealed,
-            nodes: sealed.then(|| nodes.into()),
+            loops_suffice: isolation.loops_suffice,
+            settled: false,
         });
         Ok(())
     }

@@ -41,7 +41,7 @@ impl<'a> Gamma<'a> {
             state,
             work: 0,
             counts: HashMap::with_capacity(capacity),
-            parents: HashMap::new(),
+            parents: HashMap::with_capacity(capacity / 8),
             blocks: HashMap::new(),
             variants: HashMap::new(),
         }
@@ -75,11 +75,14 @@ impl<'a> Gamma<'a> {
     /// γ(fact), for a `fact` that π maps to `normal`.
     #[inline]
     pub fn apply(&mut self, fact: Fact, normal: Fact) -> Fact {
-        std::array::from_fn(|i| self.find_in(fact[i], normal[i], DEPTH))
+        if fact == normal {
+            return fact;
+        }
+        [0, 1, 2].map(|i| self.find_in(fact[i], normal[i], DEPTH))
     }
 
     /// Into how many blocks the class of this representative falls.
-    #[inline]
+    #[inline(always)]
     pub fn count_blocks(&mut self, c: Const) -> u64 {
         if self.state.classes.is_merged(c) {
             self.count(c, DEPTH).into()

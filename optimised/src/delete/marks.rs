@@ -26,6 +26,9 @@ pub(super) const EXHAUSTED: u16 = 1 << 7;
 /// The classes of its constants are being or have been checked.
 pub(super) const CLASSES_CHECKED: u16 = 1 << 8;
 
+/// `allProved` has been found to hold, which is final.
+pub(super) const ALL_PROVED: u16 = 1 << 9;
+
 /// The number of a [`Mark`].
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Id(u32);

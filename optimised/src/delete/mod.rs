@@ -26,7 +26,7 @@ use crate::state::{Changes, State};
 use crate::store::{Scan, Store};
 use crate::tally::Tally;
 use bfeq_model::{Const, Fact, Phase, Rule};
-use marks::{DISPROVED, DOUBTFUL, Id, Marks, PROPAGATED, PROVED, SEED, Unmarked};
+use marks::{ALL_PROVED, DISPROVED, DOUBTFUL, Id, Marks, PROPAGATED, PROVED, SEED, Unmarked};
 use smallvec::SmallVec;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
@@ -73,7 +73,7 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         budget: Budget,
         size: usize,
     ) -> Self {
-        let capacity = (8 * size).min(1 << 16).max(size);
+        let capacity = (16 * size).min(1 << 16).max(size);
         Self {
             store: &state.store,
             classes: &state.classes,
@@ -156,7 +156,7 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
     #[inline]
     fn check_budget(&mut self) -> Result<(), GaveUp> {
         let work = self.tally.count + self.extra_work + self.gamma.work + self.marks.len() as u64;
-        let doubtful = self.doubtful.len();
+        let doubtful = self.doubtful.len() + self.cliques.dropped;
         self.budget.check(
             work,
             Standing {
@@ -233,11 +233,18 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         if let [c, Const::SAME_AS, _] = fact
             && self.classes.is_merged(c)
         {
+            let start = self.doubtful.len();
             for other in store.mentioning(c) {
                 if other != fact {
                     self.doubt_and_count(other)?;
                 }
             }
+            // Whether they are explicit is written with their subjects.
+            let doubted = self.doubtful[start..].iter().take(AHEAD);
+            let subjects = doubted
+                .map(|id| self.marks[*id].fact[0])
+                .filter(|s| *s != c);
+            store.warm_subjects(&SmallVec::<[Const; AHEAD]>::from_iter(subjects));
         }
         for c in vocabulary(fact) {
             if self.may_lose_reflexivity(c) {
@@ -247,6 +254,10 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         self.doubt_through_closure(fact)?;
         program.match_body(fact, store, &mut self.triggers);
         while let Some(Trigger { rule, atom }) = self.triggers.pop() {
+            if !LISTEN && let Some(projection) = program.projection(rule) {
+                self.doubt_and_count(projection.apply(fact))?;
+                continue;
+            }
             let (rule, role) = program.rule(rule);
             if let Some(key) = self.key(role) {
                 // In I a value has one holder, so both atoms match this very fact.
@@ -273,12 +284,21 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
     }
 
     /// Whether each combination of blocks of the fact's three classes has its proved fact.
-    #[inline]
+    #[inline(always)]
     fn all_proved(&mut self, id: Id) -> bool {
         let mark = &self.marks[id];
-        let blocks = |c: &Const| self.gamma.count_blocks(*c);
-        mark.proved > 0
-            && mark.fact.iter().map(blocks).fold(1, u64::saturating_mul) == u64::from(mark.proved)
+        mark.proved > 0 && (mark.has(ALL_PROVED) || self.covers_blocks(id))
+    }
+
+    fn covers_blocks(&mut self, id: Id) -> bool {
+        let mark = &mut self.marks[id];
+        let [s, p, o] = mark.fact;
+        let blocks = self.gamma.count_blocks(s) * self.gamma.count_blocks(o);
+        let covers = blocks.saturating_mul(self.gamma.count_blocks(p)) == u64::from(mark.proved);
+        if covers {
+            mark.set(ALL_PROVED);
+        }
+        covers
     }
 
     /// `propagateChanges`.
@@ -286,7 +306,7 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         let mut changes = Changes::default();
         let mut split = hashbrown::HashSet::new();
         for mark in self.doubtful.iter().map(|id| &self.marks[*id]) {
-            if !mark.has(PROVED) {
+            if !mark.has(PROVED) && !self.cliques.is_dropped(mark.fact) {
                 changes.remove.push(mark.fact);
             }
             if let [c, Const::SAME_AS, _] = mark.fact
@@ -300,6 +320,7 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
                 changes.moves.extend(moves.filter(|(_, to)| *to != c));
             }
         }
+        self.cliques.append_dropped(&mut changes.remove);
         if split.is_empty() {
             return changes;
         }

@@ -50,8 +50,8 @@ impl Proved {
         Self {
             rows: Vec::with_capacity(capacity),
             processed: 0,
-            others: HashSet::new(),
-            mentions: HashMap::new(),
+            others: HashSet::with_capacity(capacity / 4),
+            mentions: HashMap::with_capacity(capacity / 8),
             indexes: Default::default(),
             with_equalities,
         }

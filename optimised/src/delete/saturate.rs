@@ -72,8 +72,16 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
     }
 
     /// `rewrite`, for each equality that is waiting.
-    #[inline]
+    #[inline(always)]
     fn merge_blocks(&mut self) -> Result<(), GaveUp> {
+        if self.equalities.is_empty() {
+            Ok(())
+        } else {
+            self.rewrite()
+        }
+    }
+
+    fn rewrite(&mut self) -> Result<(), GaveUp> {
         while let Some((a, b)) = self.equalities.pop() {
             let mut new_rules = Vec::new();
             let Some(loser) = self.gamma.merge(a, b, &mut new_rules) else {
@@ -103,15 +111,28 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
             }
         }
         self.prove_through_closure(row)?;
-        // A key rule joins only rows of the same mark, and derives nothing new from one.
-        let is_alone = self.marks[id].proved == 1;
+        let (normal, is_alone) = (self.marks[id].fact, self.marks[id].proved == 1);
         let floor = self.triggers.len();
-        program.match_body(self.marks[id].fact, self.store, &mut self.triggers);
+        program.match_body(normal, self.store, &mut self.triggers);
         while self.triggers.len() > floor
             && let Some(Trigger { rule: id, atom }) = self.triggers.pop()
         {
+            if !LISTEN
+                && let Some(projection) = program.projection(id)
+                && self.gamma.is_normal(id)
+            {
+                if projection.matches(fact) {
+                    self.tally.count += 1;
+                    self.prove(projection.apply(fact));
+                }
+                continue;
+            }
             let (rule, role) = program.rule(id);
-            if self.is_in_module(role) || (is_alone && self.key(role).is_some()) {
+            // A key rule joins only rows of the same mark, and matters only to a divided holder.
+            let is_idle = self.key(role).is_some_and(|key| {
+                is_alone || self.gamma.count_blocks(key.holder_and_value(normal).0) == 1
+            });
+            if is_idle || self.is_in_module(role) {
                 continue;
             }
             if self.gamma.is_normal(id) {

@@ -4,6 +4,7 @@ use super::Record;
 use crate::threads::Threads;
 
 /// Records in chunks that fit the cache. There is always a chunk, and any may be empty.
+#[derive(Clone)]
 pub(crate) struct Batch {
     chunks: Vec<Vec<Record>>,
     /// The length at which a chunk is full.

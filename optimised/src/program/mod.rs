@@ -1,6 +1,7 @@
 //! The program Π and its rewriting π(Π).
 
 mod census;
+mod isolation;
 mod mentions;
 mod projection;
 mod role;

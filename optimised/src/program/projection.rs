@@ -1,6 +1,6 @@
 //! The commonest rules need no join, and no substitution either.
 
-use crate::key::ANY;
+use crate::key::{ANY, Probe};
 use bfeq_model::{Const, Fact, Rule, Term};
 
 /// A rule whose only body atom repeats no variable, so that its constants alone decide a match.
@@ -9,6 +9,8 @@ pub(crate) struct Projection {
     /// For each position of the head: a position of the body atom, or 3 for a constant.
     sources: [u8; 3],
     constants: [Const; 3],
+    /// The body atom, with [`ANY`] for its variables.
+    body: Probe,
 }
 
 impl Projection {
@@ -25,7 +27,32 @@ impl Projection {
         (variables == rule.variables()).then(|| Self {
             sources: rule.head().map(source),
             constants: rule.head().map(constant),
+            body: atom.map(constant),
         })
+    }
+
+    #[inline]
+    pub fn matches(&self, fact: Fact) -> bool {
+        (0..3).all(|i| self.body[i] == ANY || self.body[i] == fact[i])
+    }
+
+    /// The pattern of the facts from which it derives `head`, if there can be any. The constants of
+    /// the head are taken to match.
+    #[inline]
+    pub fn premises(&self, head: Fact) -> Option<Probe> {
+        let mut probe = self.body;
+        for (source, c) in self
+            .sources
+            .into_iter()
+            .zip(head)
+            .filter(|(source, _)| *source < 3)
+        {
+            let had = std::mem::replace(&mut probe[usize::from(source)], c);
+            if had != ANY && had != c {
+                return None;
+            }
+        }
+        Some(probe)
     }
 
     /// The head, for a fact that matches the body.

@@ -46,6 +46,10 @@ impl Shapes {
         }
     }
 
+    pub fn has_variable_predicate(&self) -> bool {
+        self.used[SLOTS] != 0
+    }
+
     /// The shapes of the atoms that may match `fact`.
     #[inline]
     pub fn matching(&self, [_, predicate, _]: Fact) -> impl Iterator<Item = usize> + use<> {

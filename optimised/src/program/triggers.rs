@@ -45,6 +45,8 @@ struct Side {
     all: List,
     /// By the predicate of the edge and its other end, or [`ANY`].
     by_edge: HashMap<(Const, Const), List>,
+    /// How many of them name the other end.
+    with_end: usize,
 }
 
 /// An edge that the body needs at one end of the matched fact.
@@ -102,6 +104,10 @@ impl Triggers {
         }
     }
 
+    pub fn has_variable_predicate(&self) -> bool {
+        self.shapes.has_variable_predicate()
+    }
+
     /// Makes room for `more` atoms with different constants.
     pub fn reserve(&mut self, more: usize) {
         self.groups.reserve(more);
@@ -116,6 +122,7 @@ impl Triggers {
         {
             let side = &mut group.sides.get_or_insert_default()[side];
             side.all.push(trigger);
+            side.with_end += usize::from(edge.1 != ANY);
             side.by_edge.entry(edge).or_default().push(trigger);
         } else {
             group.listed.push(trigger);
@@ -133,7 +140,12 @@ impl Triggers {
             let Anchor { side, edge } =
                 anchor(rule, trigger.atom).expect("an unlisted atom has an anchor");
             let sides = group.sides.as_mut().expect("an unlisted atom is on a side");
-            let Side { all, by_edge } = &mut sides[side];
+            let Side {
+                all,
+                by_edge,
+                with_end,
+            } = &mut sides[side];
+            *with_end -= usize::from(edge.1 != ANY);
             strike(all, trigger);
             by_edge.entry(edge).and_replace_entry_with(|_, mut list| {
                 strike(&mut list, trigger);
@@ -209,14 +221,16 @@ impl Side {
         let mut previous = ANY;
         for entry in edges.filter(|entry| entry.flags() & STORED != 0) {
             let predicate = entry.predicate();
-            let first = std::mem::replace(&mut previous, predicate) != predicate;
-            for other in [entry.other(), ANY]
-                .into_iter()
-                .take(1 + usize::from(first))
-            {
-                if let Some(list) = self.by_edge.get(&(predicate, other)) {
-                    found.extend(list.iter().copied());
+            let mut look_up = |other| {
+                for trigger in self.by_edge.get(&(predicate, other)).into_iter().flatten() {
+                    found.push(*trigger);
                 }
+            };
+            if self.with_end > 0 {
+                look_up(entry.other());
+            }
+            if std::mem::replace(&mut previous, predicate) != predicate {
+                look_up(ANY);
             }
         }
     }

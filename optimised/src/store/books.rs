@@ -4,7 +4,8 @@ use super::occurrences::Occurrences;
 use super::predicates::Predicates;
 use crate::bits::Bits;
 use crate::ensure;
-use crate::index::{EXPLICIT, Index, Record, STORED};
+use crate::index::{Batch, EXPLICIT, Index, Record, STORED};
+use crate::threads::Threads;
 use bfeq_model::Const;
 
 #[derive(Clone, Default)]
@@ -21,32 +22,63 @@ pub(super) struct Books {
 
 impl Books {
     /// Enters flags that were set, and `c ≈ c` for each of `live` and each constant of a new fact.
-    pub fn add(&mut self, changed: &[Vec<Record>], live: &[Const], new_live: &mut Vec<Const>) {
-        let mut enliven = |c: Const| {
-            if self.live.insert(c) {
-                new_live.push(c);
+    /// The three kinds of count are kept side by side if the batch is `large`.
+    pub fn add(
+        &mut self,
+        changed: &Batch,
+        live: &[Const],
+        new_live: &mut Vec<Const>,
+        threads: &Threads,
+        large: bool,
+    ) {
+        let stored = || {
+            let mut enliven = |c: Const| {
+                if self.live.insert(c) {
+                    new_live.push(c);
+                }
+            };
+            live.iter().copied().for_each(&mut enliven);
+            changed
+                .iter()
+                .filter(|record| record.has(STORED))
+                .for_each(|record| {
+                    self.stored += 1;
+                    enliven(record.key);
+                    enliven(record.predicate);
+                    enliven(record.other());
+                });
+            if !new_live.is_empty() && self.live.insert(Const::SAME_AS) {
+                new_live.push(Const::SAME_AS);
             }
+            self.live_count += new_live.len();
         };
-        live.iter().copied().for_each(&mut enliven);
-        for record in changed.iter().flatten() {
-            if record.has(STORED) {
-                self.stored += 1;
-                enliven(record.key);
-                enliven(record.predicate);
-                enliven(record.other());
-            }
-            if record.has(EXPLICIT) {
-                self.explicit += 1;
-                self.occurrences.add(record.key);
-                self.occurrences.add(record.predicate);
-                self.occurrences.add(record.other());
-            }
-        }
-        if !new_live.is_empty() && self.live.insert(Const::SAME_AS) {
-            new_live.push(Const::SAME_AS);
-        }
-        self.live_count += new_live.len();
-        changed.iter().for_each(|chunk| self.predicates.add(chunk));
+        let explicit = || {
+            changed
+                .iter()
+                .filter(|record| record.has(EXPLICIT))
+                .for_each(|record| {
+                    self.explicit += 1;
+                    self.occurrences.add(record.key);
+                    self.occurrences.add(record.predicate);
+                    self.occurrences.add(record.other());
+                });
+        };
+        let predicates = || {
+            changed
+                .chunks()
+                .iter()
+                .for_each(|chunk| self.predicates.add(chunk))
+        };
+        threads.both(large, explicit, || threads.both(large, stored, predicates));
+    }
+
+    /// Enters new facts of I, but not `c ≈ c` for their constants.
+    pub fn add_pairs(&mut self, changed: &Batch) {
+        self.stored += changed.len();
+        changed
+            .chunks()
+            .iter()
+            .for_each(|chunk| self.predicates.add(chunk));
     }
 
     /// Enters flags that were cleared in `index`.
@@ -70,11 +102,9 @@ impl Books {
 
     pub fn validate(&self, records: Vec<Record>) -> Result<(), String> {
         let mut recount = Self::default();
-        recount.add(
-            &[records],
-            &self.live.iter().collect::<Vec<_>>(),
-            &mut Vec::new(),
-        );
+        let (mut batch, live) = (Batch::new(usize::MAX), Vec::from_iter(self.live.iter()));
+        batch.extend(records);
+        recount.add(&batch, &live, &mut Vec::new(), &Threads::default(), false);
         ensure!(
             self.predicates.same_as(&recount.predicates),
             "the predicate index is wrong"

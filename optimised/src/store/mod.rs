@@ -123,6 +123,10 @@ impl Store {
         self.by_object.warm(ends);
     }
 
+    pub fn warm_subjects(&self, subjects: &[Const]) {
+        self.by_subject.warm(subjects);
+    }
+
     /// Whether I has a fact with this predicate, which is not `owl:sameAs`.
     pub fn has_predicate(&self, predicate: Const) -> bool {
         self.books.predicates.stored(predicate) > 0
@@ -191,13 +195,14 @@ impl Store {
         new.changed.clear();
         new.live.clear();
         self.by_subject.edit(records, edit, threads);
+        let large = records.len() >= self.thresholds.shard;
         threads.both(
-            records.len() >= self.thresholds.shard,
+            large,
             || {
                 new.by_object.fill_from(records, threads, invert);
                 self.by_object.edit(&mut new.by_object, edit, threads);
             },
-            || self.books.add(records.chunks(), live, &mut new.live),
+            || self.books.add(records, live, &mut new.live, threads, large),
         );
         if edit == Edit::SetFresh {
             new.live.iter().for_each(|c| self.fresh.include(*c));
@@ -206,6 +211,21 @@ impl Store {
         }
         std::mem::swap(records, &mut new.changed);
         live.clear();
+    }
+
+    /// Enters `pairs` in the subject index, and their reverses in the object index. The caller
+    /// goes on until it has given each pair both ways round, and sees to `c ≈ c`. Leaves in `pairs`
+    /// those that were new.
+    pub fn insert_both_ways(&mut self, pairs: &mut Batch, threads: &Threads) {
+        let mut reverses = pairs.clone();
+        threads.both(
+            pairs.len() >= self.thresholds.shard,
+            || self.by_object.edit(&mut reverses, Edit::Set, threads),
+            || {
+                self.by_subject.edit(pairs, Edit::Set, threads);
+                self.books.add_pairs(pairs);
+            },
+        );
     }
 
     /// Ends the round in which the `new` facts were fresh.

@@ -3,7 +3,7 @@
 use super::Store;
 use crate::index::{FRESH, GROUP, Run, STORED};
 use crate::join::Source;
-use crate::key::{ANY, Probe, reflexive};
+use crate::key::{ANY, Probe, mentions, reflexive};
 use bfeq_model::{Const, Fact};
 
 /// A lazy scan of I.
@@ -84,8 +84,7 @@ impl Store {
 
     /// The facts of I that mention `c`. One that mentions it twice comes twice.
     pub fn mentioning(&self, c: Const) -> impl Iterator<Item = Fact> + '_ {
-        let probes = [[c, ANY, ANY], [ANY, ANY, c], [ANY, c, ANY]];
-        probes.into_iter().flat_map(|probe| self.scan(probe))
+        mentions(c).into_iter().flat_map(|probe| self.scan(probe))
     }
 }
 

@@ -94,6 +94,13 @@ pub fn optimised_derivations() -> Vec<Check> {
     })
 }
 
+/// Those of the checks on `optimised` in which it works incrementally and has its modules.
+pub fn modules() -> Vec<Check> {
+    let mut checks = [optimised(), optimised_limits(), optimised_derivations()].concat();
+    checks.retain(|check| check.name.contains("strategy=Incremental modules=true"));
+    checks
+}
+
 const STRATEGIES: [Strategy; 3] = [Strategy::Incremental, Strategy::Auto, Strategy::Recompute];
 
 fn on_reference(seed: u64, run: fn(Reference, &History) -> Verdict, claims: bool) -> Vec<Check> {

@@ -23,6 +23,14 @@ pub fn optimised(bytes: &[u8]) {
     });
 }
 
+/// `optimised` against the oracle, on cases that are made for its modules.
+pub fn modules(bytes: &[u8]) {
+    let mut bytes = Unstructured::new(bytes);
+    let checks = checks::modules();
+    let chosen = bytes.choose_index(checks.len()).unwrap_or(0);
+    verify(&crate::modules::case(&mut bytes), &checks[chosen..=chosen]);
+}
+
 /// The pairs that both engines consider.
 pub fn derivations(bytes: &[u8]) {
     run(bytes, 6, |seed| {

@@ -7,6 +7,7 @@ pub mod checks;
 mod derivations;
 pub mod fuzz;
 mod history;
+pub mod modules;
 mod reading;
 mod verify;
 

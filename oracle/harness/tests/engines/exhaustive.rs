@@ -25,13 +25,16 @@ const GROUND: &str = "[:R, owl:sameAs, :S] :- [:a, :R, :b] .";
 const ANY: &str = "[?y, ?p, ?x] :- [?x, ?p, ?y], [?x, :S, ?x] .";
 const CHAIN: &str = "[?x, :S, ?z] :- [?x, :R, ?y], [?y, :S, ?z] .";
 
-const PROGRAMS: [&[&str]; 24] = [
+const DOMAIN: &str = "[?x, :S, :a] :- [?x, :R, ?y] .";
+
+const PROGRAMS: [&[&str]; 25] = [
     &[],
     &[KEY],
     &[FUNCTIONAL],
     &[KEY, FUNCTIONAL],
     &[TRANSITIVE],
     &[TRANSITIVE, SYMMETRIC],
+    &[TRANSITIVE, SYMMETRIC, DOMAIN],
     &[TRANSITIVE, KEY],
     &[TRANSITIVE, FEED, READ],
     &[TRANSITIVE, SYMMETRIC, FEED],

@@ -1,16 +1,29 @@
 //! Random sequences of updates.
 
 use crate::setting;
+use arbitrary::Unstructured;
 use bfeq_formats::CaseFile;
-use bfeq_harness::{Check, checks, failure, verify};
-use bfeq_model::{Const, Fact, Rule, Step};
+use bfeq_harness::{Check, checks, failure, modules, verify};
+use bfeq_model::{Case, Const, Fact, Rule, Step};
 use bfeq_oracle::Profile;
 use proptest::prelude::*;
 use proptest::sample::subsequence;
-use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
+use proptest::test_runner::{Config, RngAlgorithm, RngSeed, TestError, TestRng, TestRunner};
+
+/// The general generator, for cases of up to this many steps.
+fn steps(max_steps: usize) -> impl Fn(u64) -> Case {
+    let mut profile = Profile::default();
+    profile.max_steps = max_steps;
+    move |seed| profile.case(seed)
+}
 
 /// Runs `cases` cases, each with `width` of the checks that `checks` gives for its seed.
-fn search(cases: u32, max_steps: usize, width: usize, checks: impl Fn(u64) -> Vec<Check>) {
+fn search(
+    cases: u32,
+    case: impl Fn(u64) -> Case,
+    width: usize,
+    checks: impl Fn(u64) -> Vec<Check>,
+) {
     let only = setting::<String>("BFEQ_ONLY").unwrap_or_default();
     let checks = |seed| {
         let mut checks = checks(seed);
@@ -27,8 +40,6 @@ fn search(cases: u32, max_steps: usize, width: usize, checks: impl Fn(u64) -> Ve
         );
     }
 
-    let mut profile = Profile::default();
-    profile.max_steps = max_steps;
     let config = Config {
         cases: setting("BFEQ_CASES").unwrap_or(cases),
         rng_seed: RngSeed::Fixed(setting("BFEQ_SEED").unwrap_or(0)),
@@ -42,7 +53,7 @@ fn search(cases: u32, max_steps: usize, width: usize, checks: impl Fn(u64) -> Ve
         subsequence(Vec::from_iter(0..count), width.min(count)),
     );
     let result = TestRunner::new(config).run(&inputs, |(seed, chosen)| {
-        let (case, all) = (profile.case(seed), checks(seed));
+        let (case, all) = (case(seed), checks(seed));
         let chosen: Vec<_> = chosen.into_iter().map(|index| all[index].clone()).collect();
         if setting::<u8>("BFEQ_VERBOSE").is_some() {
             eprintln!("{}", CaseFile::new(case.clone()));
@@ -56,32 +67,43 @@ fn search(cases: u32, max_steps: usize, width: usize, checks: impl Fn(u64) -> Ve
 
 #[test]
 fn reference_states() {
-    search(40, 6, 3, checks::reference);
+    search(40, steps(6), 3, checks::reference);
 }
 
 #[test]
 fn reference_derivations() {
-    search(60, 6, 3, checks::reference_derivations);
+    search(60, steps(6), 3, checks::reference_derivations);
 }
 
 #[test]
 fn optimised_states() {
-    search(200, 8, 6, |_| checks::optimised());
+    search(200, steps(8), 6, |_| checks::optimised());
 }
 
 #[test]
 fn optimised_long_sequences() {
-    search(20, 60, 4, |_| checks::optimised());
+    search(20, steps(60), 4, |_| checks::optimised());
 }
 
 #[test]
 fn optimised_limits() {
-    search(80, 8, 2, |_| checks::optimised_limits());
+    search(80, steps(8), 2, |_| checks::optimised_limits());
 }
 
 #[test]
 fn optimised_derivations() {
-    search(120, 8, 3, |_| checks::optimised_derivations());
+    search(120, steps(8), 3, |_| checks::optimised_derivations());
+}
+
+#[test]
+fn optimised_modules() {
+    let case = |seed: u64| {
+        let mut bytes = [0; 400];
+        let seed = [seed.to_le_bytes(); 4].concat();
+        TestRng::from_seed(RngAlgorithm::ChaCha, &seed).fill_bytes(&mut bytes);
+        modules::case(&mut Unstructured::new(&bytes))
+    };
+    search(400, case, 3, |_| checks::modules());
 }
 
 /// A find is of use only if its file is the same case.

@@ -1,6 +1,8 @@
 //! What the comparison with the oracle does not see: work, space, progress and limits. Work is
 //! measured in derivations, not in time, and the expected sizes are worked out by counting.
 
+mod modules;
+
 use bfeq_model::{
     Atom, Const, EngineError, Fact, Materialisation, Outcome, Rule, Term, Update, Var,
 };
@@ -72,14 +74,6 @@ fn count(engine: &Optimised, predicate: Const) -> u64 {
 }
 
 #[test]
-fn many_records_with_one_key_do_not_give_all_pairs() {
-    let records = (0..5000).map(|n| [node(n), KEY, VALUE]).collect();
-    let (engine, derivations) = materialise(vec![key_rule()], records);
-    assert_eq!(engine.class_size(node(0)), 5000);
-    assert!(derivations < 5 * 5000, "{derivations}");
-}
-
-#[test]
 fn a_fact_about_a_merged_hub_goes_without_a_look_at_the_others() {
     let mut facts: Vec<_> = (2..3000).map(|n| [node(n % 2), P, node(n)]).collect();
     facts.extend([[node(0), KEY, VALUE], [node(1), KEY, VALUE]]);
@@ -106,36 +100,6 @@ fn the_lighter_class_is_the_one_that_is_rewritten() {
             .unwrap();
         // Its fact and its `c ≈ c`.
         assert_eq!(journal.removed.len(), 2);
-    }
-}
-
-#[test]
-fn a_big_class_splits_in_linear_work() {
-    let links = (1..2000).flat_map(|n| [n - 1, n].map(|m| [node(m), KEY, node(5000 + n)]));
-    let (mut engine, _) = materialise(vec![key_rule()], links.collect());
-    let outcome = change(&mut engine, &[[node(500), KEY, node(5500)]], &[]);
-    assert_eq!([0, 1999].map(|n| engine.class_size(node(n))), [500, 1500]);
-    assert!(outcome.derivations < 20 * 2000, "{}", outcome.derivations);
-}
-
-#[test]
-fn closures_take_quadratic_work() {
-    let symmetry = implication(atom(1, P, 0), atom(0, P, 1));
-    let programs = [
-        (vec![transitivity()], 120 * 119 / 2, 2 * (60 * 59 / 2)),
-        (vec![transitivity(), symmetry], 120 * 120, 2 * 60 * 60),
-    ];
-    for (rules, whole, halves) in programs {
-        let (mut engine, derivations) = materialise(rules, path(120, P));
-        assert_eq!(count(&engine, P), whole);
-        let middle = [[node(59), P, node(60)]];
-        let deletion = change(&mut engine, &middle, &[]).derivations;
-        assert_eq!(count(&engine, P), halves);
-        let addition = change(&mut engine, &[], &middle).derivations;
-        assert_eq!(count(&engine, P), whole);
-        assert!((whole..2 * whole).contains(&derivations), "{derivations}");
-        assert!(deletion < 10 * whole, "{deletion}");
-        assert_eq!(addition, whole - halves);
     }
 }
 

@@ -1,0 +1,108 @@
+//! The work that keys and closures take.
+
+use super::*;
+
+fn symmetry() -> Rule {
+    implication(atom(1, P, 0), atom(0, P, 1))
+}
+
+#[test]
+fn many_records_with_one_key_do_not_give_all_pairs() {
+    let records = (0..5000).map(|n| [node(n), KEY, VALUE]).collect();
+    let (engine, derivations) = materialise(vec![key_rule()], records);
+    assert_eq!(engine.class_size(node(0)), 5000);
+    assert!(derivations < 5 * 5000, "{derivations}");
+}
+
+#[test]
+fn a_big_class_splits_in_linear_work() {
+    let links = (1..2000).flat_map(|n| [n - 1, n].map(|m| [node(m), KEY, node(5000 + n)]));
+    let (mut engine, _) = materialise(vec![key_rule()], links.collect());
+    let outcome = change(&mut engine, &[[node(500), KEY, node(5500)]], &[]);
+    assert_eq!([0, 1999].map(|n| engine.class_size(node(n))), [500, 1500]);
+    assert!(outcome.derivations < 20 * 2000, "{}", outcome.derivations);
+}
+
+#[test]
+fn closures_take_quadratic_work() {
+    let programs = [
+        (vec![transitivity()], 120 * 119 / 2, 2 * (60 * 59 / 2)),
+        (vec![transitivity(), symmetry()], 120 * 120, 2 * 60 * 60),
+    ];
+    for (rules, whole, halves) in programs {
+        let (mut engine, derivations) = materialise(rules, path(120, P));
+        assert_eq!(count(&engine, P), whole);
+        let middle = [[node(59), P, node(60)]];
+        let deletion = change(&mut engine, &middle, &[]).derivations;
+        assert_eq!(count(&engine, P), halves);
+        let addition = change(&mut engine, &[], &middle).derivations;
+        assert_eq!(count(&engine, P), whole);
+        assert!((whole..2 * whole).contains(&derivations), "{derivations}");
+        assert!(deletion < 10 * whole, "{deletion}");
+        assert_eq!(addition, whole - halves);
+    }
+}
+
+#[test]
+fn keys_that_cascade_are_closed_before_anything_is_stored() {
+    // Two lists with one head: each pair of neighbours is merged because the pair before it is.
+    let functional = Rule::new(atom(0, SAME, 1), vec![atom(2, P, 0), atom(2, P, 1)]).unwrap();
+    let mut facts: Vec<_> = (0..6000).rev().map(|n| [node(n), P, node(n + 2)]).collect();
+    facts.push([node(0), SAME, node(1)]);
+    let (mut engine, _) = materialise(vec![functional], vec![[VALUE, Q, VALUE]]);
+    let outcome = change(&mut engine, &[], &facts);
+    assert_eq!((engine.counts().classes, count(&engine, P)), (3001, 3000));
+    assert!(outcome.journal.unwrap().removed.is_empty());
+    // An equality for each pair but the first, and `c ≈ c` for each class and for P.
+    assert_eq!(outcome.derivations, 3000 + 3001 + 1);
+}
+
+#[test]
+fn a_class_that_explicit_facts_hold_together_is_not_proved_again() {
+    let ring = |n: u32| [node(n), node((n + 1) % 1000)];
+    let links = (0..1000).map(|n| [ring(n)[0], SAME, ring(n)[1]]).collect();
+    let keys = (0..1000).flat_map(|n| ring(n).map(|member| [member, KEY, node(5000 + n)]));
+    // Each value is a class too, which a link holds together.
+    let owners = (0..1000).flat_map(|n| {
+        let [a, b] = [5000 + n, 7000 + n].map(node);
+        [[a, P, ring(n)[0]], [b, P, ring(n)[1]], [a, SAME, b]]
+    });
+    let functional = Rule::new(atom(0, SAME, 1), vec![atom(2, P, 0), atom(2, P, 1)]).unwrap();
+    for facts in [links, keys.collect(), Vec::from_iter(owners)] {
+        let first = [facts[0]];
+        let (mut engine, _) = materialise(vec![key_rule(), functional.clone()], facts);
+        let derivations = change(&mut engine, &first, &[]).derivations;
+        assert_eq!(engine.class_size(node(0)), 1000);
+        assert!(derivations < 10, "{first:?}: {derivations}");
+    }
+}
+
+#[test]
+fn a_clique_loses_only_the_pairs_between_its_parts() {
+    let domain = implication(
+        [Term::Var(Var(0)), Term::Const(Q), Term::Const(VALUE)],
+        atom(0, P, 1),
+    );
+    let mut ring = path(100, P);
+    ring.push([node(99), P, node(0)]);
+    let (mut engine, derivations) =
+        materialise(vec![transitivity(), symmetry(), domain], ring.clone());
+    // The pairs, the domain once for each node, and `c ≈ c` for them and four more constants.
+    assert_eq!(derivations, 100 * 100 + 100 + 104);
+    assert_eq!(change(&mut engine, &ring[99..], &[]).derivations, 1);
+    assert_eq!(count(&engine, P), 100 * 100);
+    let derivations = change(&mut engine, &ring[29..30], &[]).derivations;
+    assert_eq!(
+        (count(&engine, P), count(&engine, Q)),
+        (30 * 30 + 70 * 70, 100)
+    );
+    assert!(
+        (2 * 30 * 70..2 * 30 * 70 + 10).contains(&derivations),
+        "{derivations}"
+    );
+    change(&mut engine, &ring[..1], &[]);
+    assert_eq!(
+        (count(&engine, P), count(&engine, Q)),
+        (29 * 29 + 70 * 70, 99)
+    );
+}
