@@ -58,7 +58,7 @@ pub enum Engine {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Strategy {
-    /// Incrementally, unless that turns out to cost more than recomputing.
+    /// Incrementally, unless an update turns out to cost too much of a recomputation.
     #[default]
     Auto,
     /// Always incrementally.

@@ -144,6 +144,7 @@ impl Optimised {
         let (size, stored) = (undo.deleted.len(), state.store.len());
         match self.options.strategy {
             Strategy::Recompute => return Err(GaveUp),
+            Strategy::Auto if Forecast::is_bulk(state, update.add.len()) => return Err(GaveUp),
             _ if size == 0 && rules.is_empty() => return Ok(()),
             _ => budget.check(
                 size as u64,

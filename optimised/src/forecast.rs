@@ -44,6 +44,14 @@ impl Forecast {
         self.derivations *= (after as f64 / before.max(1) as f64).min(1.0);
     }
 
+    /// Whether to start again rather than add this many facts. Merging rewrites stored facts, which
+    /// costs more than storing them afresh once the addition is about two fifths of E.
+    pub fn is_bulk(state: &State, facts: usize) -> bool {
+        let may_merge = state.classes.count() > 0 || state.program.keys().next().is_some();
+        let stays = state.store.explicit_len();
+        may_merge && stays > 0 && facts as u64 > state.thresholds.patience && 5 * facts >= 2 * stays
+    }
+
     pub fn budget(&self, state: &State) -> Budget {
         let units = if state.thresholds.timed {
             self.units(state)

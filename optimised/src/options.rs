@@ -7,7 +7,8 @@ use std::sync::atomic::AtomicU64;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Strategy {
-    /// Start incrementally, and recompute if that turns out to cost too much.
+    /// Start incrementally, and recompute if that turns out to cost too much, or if a bulk of facts
+    /// arrives that may merge classes.
     #[default]
     Auto,
     /// Always use B/F≈.

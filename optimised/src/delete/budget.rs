@@ -43,6 +43,13 @@ pub(crate) struct Budget {
     recomputation: f64,
     /// A low guess of the seconds that a doubtful fact costs.
     per_fact: f64,
+    /// The seeds that were done when their number was last seen to grow, and the time then.
+    step: (usize, f64),
+    /// The time at the last look.
+    looked: f64,
+    /// The longest that a finished seed was seen to take. One costly seed
+    /// says nothing about the pace of the others.
+    outlier: f64,
 }
 
 impl Budget {
@@ -56,6 +63,9 @@ impl Budget {
             start: Instant::now(),
             recomputation,
             per_fact,
+            step: (0, 0.0),
+            looked: 0.0,
+            outlier: 0.0,
         }
     }
 
@@ -71,7 +81,7 @@ impl Budget {
     }
 
     fn allows(
-        &self,
+        &mut self,
         elapsed: f64,
         Standing {
             seeds,
@@ -79,8 +89,16 @@ impl Budget {
             doubtful,
         }: Standing,
     ) -> bool {
+        if done > self.step.0 {
+            self.outlier = self.outlier.max(self.looked - self.step.1);
+            self.step = (done, elapsed);
+        }
+        self.looked = elapsed;
         let share = |share: f64| share * self.recomputation;
-        let at_pace = elapsed * seeds as f64 / done as f64;
+        let at_pace = match done {
+            ..SAMPLE => elapsed * seeds as f64 / done as f64,
+            _ => self.outlier + (elapsed - self.outlier) * seeds as f64 / done as f64,
+        };
         let at_least = self.per_fact * doubtful as f64;
         let hopeless = done >= SAMPLE && elapsed > share(TRIAL) && at_pace > self.recomputation;
         at_least < share(LIMIT) && !hopeless && (elapsed < share(GRACE) || at_pace < share(LIMIT))
@@ -115,5 +133,20 @@ mod tests {
         assert!(allows(0.04, 10_000, 10, 10_000));
         // Too many facts are not even started on.
         assert!(!allows(0.0, 400_000, 0, 400_000));
+    }
+
+    #[test]
+    fn one_costly_seed_does_not_set_the_pace() {
+        let after = |done| Standing {
+            seeds: 5000,
+            done,
+            doubtful: 5000,
+        };
+        let mut budget = Budget::new(0, 1.0, 1e-6);
+        assert!(budget.allows(0.06, after(0)));
+        assert!(budget.allows(0.061, after(100)));
+        assert!(budget.allows(0.11, after(4900)));
+        // A seed that is still under way is no outlier yet.
+        assert!(!budget.allows(0.36, after(4900)));
     }
 }

@@ -64,13 +64,7 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
                 .members(s)
                 .flat_map(|s| classes.members(p).map(move |p| (s, p)))
         };
-        let price = || {
-            Account::Open(
-                pairs()
-                    .map(|(s, p)| 1 + 2 * store.edges(s, p, false).size())
-                    .sum(),
-            )
-        };
+        let price = || Account::Open(pairs().map(|(s, p)| store.edges(s, p, false).size()).sum());
         match self.ledger.accounts.entry((s, p)).or_insert_with(price) {
             Account::Open(credit) if *credit > work => *credit -= work,
             account => {

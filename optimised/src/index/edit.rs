@@ -14,6 +14,16 @@ impl Index {
     /// Applies `batch`, in any order and with repeats. Leaves in its place, sorted, the facts whose
     /// flags changed, with those flags. No bucket's facts are then spread over two chunks.
     pub fn edit(&mut self, batch: &mut Batch, edit: Edit, threads: &Threads) {
+        self.apply(batch, edit, threads, true);
+    }
+
+    /// Applies `batch` and empties it, without room for all the changes at once.
+    pub fn absorb(&mut self, batch: &mut Batch, edit: Edit, threads: &Threads) {
+        self.apply(batch, edit, threads, false);
+        batch.clear();
+    }
+
+    fn apply(&mut self, batch: &mut Batch, edit: Edit, threads: &Threads, keep_changes: bool) {
         let last_bucket = |records: &[Record]| records.iter().map(|record| record.bucket()).max();
         let page = self.thresholds.page;
         let shard = |buckets, first| Shard {
@@ -40,7 +50,9 @@ impl Index {
         });
         let shards = self.buckets[..end].chunks_mut(width).enumerate();
         let changed = threads.map(shards, |(number, buckets)| {
-            shard(buckets, number * width).apply(parts.iter().map(|part| part.shard(number)))
+            let input = parts.iter().map(|part| part.shard(number));
+            let changes = shard(buckets, number * width).apply(input);
+            if keep_changes { changes } else { Vec::new() }
         });
         batch.replace(changed);
     }

@@ -69,7 +69,7 @@ impl Books {
                 .iter()
                 .for_each(|chunk| self.predicates.add(chunk))
         };
-        threads.both(large, explicit, || threads.both(large, stored, predicates));
+        threads.both(large, predicates, || threads.both(large, stored, explicit));
     }
 
     /// Enters new facts of I, but not `c ≈ c` for their constants.

@@ -200,14 +200,15 @@ impl Store {
             large,
             || {
                 new.by_object.fill_from(records, threads, invert);
-                self.by_object.edit(&mut new.by_object, edit, threads);
+                match edit {
+                    Edit::SetFresh => self.by_object.edit(&mut new.by_object, edit, threads),
+                    _ => self.by_object.absorb(&mut new.by_object, edit, threads),
+                }
             },
             || self.books.add(records, live, &mut new.live, threads, large),
         );
         if edit == Edit::SetFresh {
             new.live.iter().for_each(|c| self.fresh.include(*c));
-        } else {
-            new.by_object.clear();
         }
         std::mem::swap(records, &mut new.changed);
         live.clear();
@@ -220,7 +221,7 @@ impl Store {
         let mut reverses = pairs.clone();
         threads.both(
             pairs.len() >= self.thresholds.shard,
-            || self.by_object.edit(&mut reverses, Edit::Set, threads),
+            || self.by_object.absorb(&mut reverses, Edit::Set, threads),
             || {
                 self.by_subject.edit(pairs, Edit::Set, threads);
                 self.books.add_pairs(pairs);
@@ -249,7 +250,7 @@ impl Store {
             || {
                 let mut inverse = Batch::new(self.thresholds.chunk);
                 inverse.fill_from(records, threads, invert);
-                self.by_object.edit(&mut inverse, Edit::Clear, threads);
+                self.by_object.absorb(&mut inverse, Edit::Clear, threads);
             },
             || {
                 for chunk in records.chunks() {

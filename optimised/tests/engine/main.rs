@@ -114,6 +114,20 @@ fn auto_recomputes_for_a_large_deletion_only() {
 }
 
 #[test]
+fn auto_recomputes_for_a_bulk_addition_that_may_merge() {
+    let facts = path(40_000, KEY);
+    for (rules, may_merge) in [(vec![key_rule()], true), (Vec::new(), false)] {
+        let (mut engine, _) = materialise_with(Options::default(), rules, facts[..20_000].to_vec());
+        assert!(!change(&mut engine, &[], &facts[20_000..25_000]).recomputed);
+        assert_eq!(
+            change(&mut engine, &[], &facts[25_000..]).recomputed,
+            may_merge
+        );
+        assert_eq!(count(&engine, KEY), 39_999);
+    }
+}
+
+#[test]
 fn recompute_starts_again_at_every_update() {
     let (mut engine, _) = materialise(Vec::new(), path(5, P));
     engine.set_strategy(Strategy::Recompute);
