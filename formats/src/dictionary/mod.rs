@@ -64,20 +64,29 @@ pub enum DictionaryError {
     TermTooLong,
 }
 
-/// A start in the upper 40 bits and a length in the lower 24.
+/// From the top: a start in 38 bits, the kind of term in 2, and a length in 24.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Span(u64);
 
 impl Span {
     const FREE: Self = Self(0);
 
-    fn new(start: usize, length: usize) -> Self {
-        Self((start as u64) << 24 | length as u64)
+    fn new(start: usize, length: usize, kind: TermKind) -> Self {
+        Self((start as u64) << 26 | (kind as u64) << 24 | length as u64)
+    }
+
+    #[inline]
+    fn kind(self) -> TermKind {
+        match self.0 >> 24 & 3 {
+            0 => TermKind::Iri,
+            1 => TermKind::Blank,
+            _ => TermKind::Literal,
+        }
     }
 
     #[inline]
     fn range(self) -> Range<usize> {
-        let start = (self.0 >> 24) as usize;
+        let start = (self.0 >> 26) as usize;
         start..start + (self.0 & 0xFF_FFFF) as usize
     }
 }
@@ -156,7 +165,7 @@ impl Dictionary {
 
     /// Whether `constant` is an IRI, a blank node or a literal.
     pub fn kind(&self, constant: Const) -> TermKind {
-        key::kind(self.key(constant))
+        self.span(constant).kind()
     }
 
     /// Whether `fact` is an RDF triple: its subject is no literal and its predicate is an IRI.
@@ -231,10 +240,30 @@ impl Dictionary {
     }
 
     #[inline]
-    pub(crate) fn key(&self, constant: Const) -> &str {
+    fn span(&self, constant: Const) -> Span {
         let span = self.spans[constant.index()];
         assert!(span != Span::FREE, "{constant:?} was removed");
-        &self.text[span.range()]
+        span
+    }
+
+    #[inline]
+    pub(crate) fn key(&self, constant: Const) -> &str {
+        &self.text[self.span(constant).range()]
+    }
+
+    /// Reads into the cache what interning keys with these hashes will look at. Each step is done
+    /// for all of them before the next, so that their waits for memory overlap.
+    pub(crate) fn warm(&self, hashes: impl Iterator<Item = KeyHash>) {
+        let find = |hash: KeyHash| self.table.find(hash.spread(), |slot| slot.hash == hash);
+        let constants: Vec<Const> = hashes
+            .filter_map(|hash| Some(find(hash)?.constant))
+            .collect();
+        let spans: Vec<Span> = constants.iter().map(|c| self.spans[c.index()]).collect();
+        let text = self.text.as_bytes();
+        let ends = spans
+            .iter()
+            .map(|span| text[span.range().start] ^ text[span.range().end - 1]);
+        std::hint::black_box(ends.fold(0, u8::wrapping_add));
     }
 
     pub(crate) fn hasher(&self) -> &KeyHasher {
@@ -299,7 +328,7 @@ impl Dictionary {
         } else {
             return Err(DictionaryError::TooManyTerms);
         };
-        self.spans[constant.index()] = Span::new(self.text.len(), key.len());
+        self.spans[constant.index()] = Span::new(self.text.len(), key.len(), key::kind(key));
         self.text.push_str(key);
         let slot = Slot { hash, constant };
         (self.table).insert_unique(hash.spread(), slot, |slot| slot.hash.spread());
@@ -323,7 +352,7 @@ impl Dictionary {
         for constant in order {
             let span = &mut self.spans[constant.index()];
             let old = span.range();
-            *span = Span::new(end, old.len());
+            *span = Span::new(end, old.len(), span.kind());
             text.copy_within(old.clone(), end);
             end += old.len();
         }

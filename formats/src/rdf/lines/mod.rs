@@ -90,6 +90,7 @@ impl Progress<'_, '_> {
         let batch = batch.map_err(in_file)?;
         let sink = &mut *self.sink;
         let mut constants = Vec::with_capacity(batch.terms().len());
+        sink.dictionary.warm(batch.terms().map(|(hash, _)| hash));
         for (hash, key) in batch.terms() {
             let constant = sink.blank_nodes.intern_hashed(hash, key, sink.dictionary);
             constants.push(constant.map_err(|why| Error::new(file.name, why))?);
