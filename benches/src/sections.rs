@@ -102,7 +102,7 @@ pub(crate) fn patience_with_axioms(dataset: Dataset) -> f64 {
 }
 
 /// The percentages of the facts that the section `updates` deletes.
-pub(crate) const SHARES: [f64; 4] = [2.0, 10.0, 30.0, 100.0];
+pub(crate) const SHARES: [f64; 5] = [2.0, 10.0, 30.0, 70.0, 100.0];
 
 /// The workloads on which the approaches are compared. uobm-1 is there only for reasonable.
 pub(crate) fn compared() -> impl Iterator<Item = Dataset> {
@@ -112,10 +112,10 @@ pub(crate) fn compared() -> impl Iterator<Item = Dataset> {
 fn updates(session: &mut Session) -> Result<()> {
     let shares = SHARES.map(|share| format!("{share}%")).join(",");
     for dataset in compared() {
-        let (rounds, patience) = match dataset.name() {
-            "owl2bench-10" => (1, 10.0),
-            "uobm-10" => (3, 1.0),
-            _ => (5, 1.0),
+        let (rounds, patience, shares) = match dataset.name() {
+            "owl2bench-10" => (1, 10.0, "10%,100%"),
+            "uobm-10" | "chain" => (3, 1.0, &*shares),
+            _ => (5, 1.0, &*shares),
         };
         let strategies = ["recompute", "auto", "afresh", "incremental"];
         let jobs = strategies.map(|it| Section::Updates.job(dataset, it, patience));
@@ -192,13 +192,21 @@ pub(crate) fn files(dataset: Dataset, size: usize, directory: &Path) -> Result<V
 fn threads(session: &mut Session) -> Result<()> {
     for name in ["links", "keys", "dbpedia"] {
         let dataset = name.parse()?;
-        let jobs = ["1", "2"].map(|threads| Section::Threads.job(dataset, threads, 2.0));
+        let jobs = ["1", "2", "control"].map(|threads| Section::Threads.job(dataset, threads, 2.0));
         if !jobs.iter().any(|job| session.wants(*job)) {
             continue;
         }
         let files = files(dataset, session.scaled(2 * MILLION), &session.scratch)?;
         let mut command = Tool::Library.command();
-        command.args(["load", "--hash", "--repeats", "11", "--threads", "1,2"]);
+        command.args([
+            "load",
+            "--hash",
+            "--control",
+            "--repeats",
+            "15",
+            "--threads",
+            "1,2",
+        ]);
         session.perform(&jobs, command.args(&files))?;
     }
     Ok(())

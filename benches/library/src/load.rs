@@ -22,6 +22,9 @@ pub(crate) struct Args {
     /// Several numbers of threads take turns
     #[arg(long, value_delimiter = ',', default_value = "1")]
     threads: Vec<usize>,
+    /// Give the last turn to one thread that has another beside it, doing the same on its own
+    #[arg(long)]
+    control: bool,
     /// Load and materialise this often
     #[arg(long, default_value_t = 1)]
     repeats: u32,
@@ -55,9 +58,9 @@ impl Write for Digest {
     }
 }
 
-fn materialise(args: &Args, system: usize) -> Result<Reasoner> {
+fn materialise(args: &Args, threads: usize, record: impl Fn(Reading)) -> Result<Reasoner> {
     let mut options = Options::default();
-    options.threads = args.threads[system];
+    options.threads = threads;
     options.owl_rl = args.owl_rl;
     let mut reasoner = Reasoner::with_options(options);
     let mut batch = reasoner.batch();
@@ -66,7 +69,7 @@ fn materialise(args: &Args, system: usize) -> Result<Reasoner> {
         (args.data.iter()).try_for_each(|path| batch.add_rdf(Source::file(path)))
     });
     loaded?;
-    Reading::new(Step::Load, seconds).of(system).print();
+    record(Reading::new(Step::Load, seconds));
     let (report, seconds) = timed(|| batch.commit());
     report?;
     let reading = Reading {
@@ -74,18 +77,25 @@ fn materialise(args: &Args, system: usize) -> Result<Reasoner> {
         stored: reasoner.counts().stored,
         ..Reading::new(Step::Materialise, seconds)
     };
-    reading.of(system).print();
+    record(reading);
     Ok(reasoner)
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     Reading::default().print();
     for repeat in 1..=args.repeats {
-        for system in 0..args.threads.len() {
-            let reasoner = materialise(args, system)?;
+        for (system, &threads) in args.threads.iter().enumerate() {
+            let reasoner = materialise(args, threads, |it| it.of(system).print())?;
             if repeat == args.repeats {
                 examine(args, &reasoner, system)?;
             }
+        }
+        if args.control {
+            std::thread::scope(|scope| {
+                // What fails there fails here too.
+                scope.spawn(|| materialise(args, 1, drop).is_ok());
+                materialise(args, 1, |it| it.of(args.threads.len()).print())
+            })?;
         }
     }
     Ok(())

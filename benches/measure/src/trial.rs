@@ -180,10 +180,11 @@ impl<'a> Trial<'a> {
             Approach::Recompute => Strategy::Recompute,
             Approach::Afresh => {
                 let mut rest = self.first_update();
-                let is_large = facts.len() >= rest.add.len() / 11;
+                let is_large = facts.len() >= rest.add.len() / 4;
                 let deleted: HashSet<_> = facts.into_iter().collect();
                 rest.add.retain(|fact| !deleted.contains(fact));
                 self.record(&mut self.new_store(), system, steps.delete, &rest, result)?;
+                // The yardstick for the slowest updates.
                 if is_large {
                     self.record(
                         &mut self.new_store(),
@@ -203,12 +204,7 @@ impl<'a> Trial<'a> {
         store.engine.set_strategy(strategy);
         self.record(store, system, steps.delete, &update, result)?;
         std::mem::swap(&mut update.add, &mut update.delete);
-        if strategy != Strategy::Recompute {
-            return self.record(store, system, steps.add, &update, None);
-        }
-        // Only the state is wanted, and this is the quickest way to it.
-        store.engine.set_strategy(Strategy::Auto);
-        store.apply(steps.add, &update).map(drop)
+        self.record(store, system, steps.add, &update, None)
     }
 
     /// Times an update, and fingerprints the state after it as the step `result`.

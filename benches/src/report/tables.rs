@@ -147,8 +147,7 @@ pub(super) fn approaches(results: &Results) -> String {
 /// The cost of each update under `auto`, in recomputations: for 100 and 5,000 facts, each of the
 /// [`SHARES`] and the critical fact, first the deletion and then the addition.
 pub(super) fn auto_against_recomputing(results: &Results, workload: &str) -> Vec<[Figure; 2]> {
-    let [auto, recompute, afresh] =
-        ["auto", "recompute", "afresh"].map(|it| results.subject(Updates, workload, it));
+    let [auto, recompute] = ["auto", "recompute"].map(|it| results.subject(Updates, workload, it));
     let ready = recompute.run.and_then(|run| run.first(Ready));
     let explicit = ready.map_or(0, |it| it.explicit);
     let shares = SHARES.map(|share| (explicit as f64 * share / 100.0).round() as u64);
@@ -157,27 +156,31 @@ pub(super) fn auto_against_recomputing(results: &Results, workload: &str) -> Vec
         .chain(shares)
         .map(|size| size.min(explicit));
     let steps = sizes.map(|size| (Delete(size), Add(size)));
-    let costs = |(delete, add)| {
-        // Only a large addition has a materialisation that took turns with it.
-        let materialise = afresh.time(if afresh.time(add).exact().is_some() {
-            add
-        } else {
-            Materialise
-        });
-        [
-            auto.time(delete).over(recompute.time(delete)),
-            auto.time(add).over(materialise),
-        ]
-    };
+    let costs =
+        |(delete, add)| [delete, add].map(|step| auto.time(step).over(recompute.time(step)));
     let has_critical = recompute.time(DeleteCritical) != Figure::NotRun;
     let critical = has_critical.then_some((DeleteCritical, Step::AddCritical));
     steps.chain(critical).map(costs).collect()
 }
 
+/// The slowest of the large updates under `auto`, over a new engine that took turns with it.
+fn auto_against_materialising(results: &Results, workload: &str) -> Figure {
+    let [auto, afresh] = ["auto", "afresh"].map(|it| results.subject(Updates, workload, it));
+    let sizes = afresh.run.into_iter().flat_map(Run::deletion_sizes);
+    let costs =
+        |size| [Delete(size), Add(size)].map(|step| auto.time(step).over(afresh.time(Add(size))));
+    Figure::greatest(sizes.flat_map(costs))
+}
+
 pub(super) fn auto(results: &Results) -> String {
     let shares = SHARES.map(|share| format!("{share}%"));
     let mut header = vec!["workload", "100", "5,000"];
-    header.extend(shares.iter().map(String::as_str).chain(["critical"]));
+    header.extend(
+        shares
+            .iter()
+            .map(String::as_str)
+            .chain(["critical", "against a new engine"]),
+    );
     let row = |workload: &str| {
         let show = |figure: Figure| {
             figure
@@ -187,7 +190,8 @@ pub(super) fn auto(results: &Results) -> String {
         let costs = auto_against_recomputing(results, workload).into_iter();
         let mut row = vec![workload.to_owned()];
         row.extend(costs.map(|pair| pair.map(show).join(" / ")));
-        row.resize(header.len(), NOTHING.to_owned());
+        row.resize(header.len() - 1, NOTHING.to_owned());
+        row.push(show(auto_against_materialising(results, workload)));
         row
     };
     let rows: Vec<_> = results.workloads(Updates).into_iter().map(row).collect();
@@ -305,7 +309,8 @@ pub(super) fn load_and_materialise(subject: Subject) -> Figure {
 
 pub(super) fn threads(results: &Results) -> String {
     let row = |workload: &str| {
-        let [one, two] = ["1", "2"].map(|threads| results.subject(Threads, workload, threads));
+        let [one, two, control] =
+            ["1", "2", "control"].map(|threads| results.subject(Threads, workload, threads));
         let output = |it: Subject| it.run?.first(Step::Result(0))?.fingerprint;
         let same = output(one)
             .zip(output(two))
@@ -318,6 +323,10 @@ pub(super) fn threads(results: &Results) -> String {
             load_and_materialise(one)
                 .over(load_and_materialise(two))
                 .show(),
+            load_and_materialise(one)
+                .over(load_and_materialise(control))
+                .over(Figure::Exactly(0.5))
+                .show(),
             same.unwrap_or(NOTHING).to_owned(),
         ]
     };
@@ -328,6 +337,7 @@ pub(super) fn threads(results: &Results) -> String {
         "one thread",
         "two threads",
         "speed-up",
+        "the machine's ceiling",
         "same output",
     ];
     table(&header, 1, &rows)
