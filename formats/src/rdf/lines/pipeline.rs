@@ -1,10 +1,11 @@
 //! Three stages on any number of threads: the first and the last serial and in order, the middle
 //! one parallel.
 //!
-//! No thread belongs to a stage. Each takes whatever can be done, the later stages first, so none
-//! waits for a serial stage while there is other work.
+//! The thread that takes an item from the source also works on it, and the last stage stays with
+//! the calling thread, so that the data of each stays in one core's cache. That thread takes items
+//! too while no output is ready, and no thread waits for its turn at the last stage.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
@@ -12,122 +13,123 @@ use std::thread;
 const BACKLOG: usize = 16;
 
 /// Passes each item of `source` through `work` to `sink`, in order, until that gives an error.
-pub(super) fn run<A: Send, B: Send, E: Send>(
+pub(super) fn run<A, B: Send, E>(
     threads: usize,
     source: impl Iterator<Item = A> + Send,
     work: impl Fn(A) -> B + Sync,
-    sink: impl FnMut(B) -> Result<(), E> + Send,
+    sink: impl FnMut(B) -> Result<(), E>,
 ) -> Result<(), E> {
     let pipeline = Pipeline {
-        threads: threads.max(1),
+        backlog: BACKLOG * threads.max(1),
         changed: Condvar::new(),
         state: Mutex::new(State {
             source: Some(source),
-            sink: Some(sink),
-            inputs: VecDeque::new(),
             outputs: BTreeMap::new(),
             taken: 0,
             sunk: 0,
             is_drained: false,
             is_stopped: false,
-            error: None,
         }),
     };
     thread::scope(|scope| {
-        let serve = || pipeline.serve(&work);
+        let help = || pipeline.help(&work);
         for _ in 1..threads {
-            if thread::Builder::new().spawn_scoped(scope, serve).is_err() {
+            if thread::Builder::new().spawn_scoped(scope, help).is_err() {
                 break;
             }
         }
-        serve();
-    });
-    pipeline.lock().error.take().map_or(Ok(()), Err)
+        pipeline.lead(&work, sink)
+    })
 }
 
-struct Pipeline<T> {
-    threads: usize,
+struct Pipeline<I, B> {
+    backlog: usize,
     changed: Condvar,
-    state: Mutex<T>,
+    state: Mutex<State<I, B>>,
 }
 
-struct State<I, S, A, B, E> {
-    /// These two are taken out by the thread that runs them.
+struct State<I, B> {
+    /// Taken out by the thread that reads from it.
     source: Option<I>,
-    sink: Option<S>,
-    /// The items before and after the middle stage, with their numbers.
-    inputs: VecDeque<(usize, A)>,
+    /// By the number of the item.
     outputs: BTreeMap<usize, B>,
-    /// How many items have left the source, and how many the sink.
+    /// How many items have left the source, and how many have reached the sink.
     taken: usize,
     sunk: usize,
     is_drained: bool,
     is_stopped: bool,
-    error: Option<E>,
 }
 
-/// Calls a function when dropped, by a panic too.
-struct Finally<F: Fn()>(F);
+type Guard<'a, I, B> = MutexGuard<'a, State<I, B>>;
 
-impl<F: Fn()> Drop for Finally<F> {
+/// Stops all threads when one leaves, by a panic too.
+struct Leaving<'a, I, B>(&'a Pipeline<I, B>);
+
+impl<I, B> Drop for Leaving<'_, I, B> {
     fn drop(&mut self) {
-        self.0();
+        self.0.lock().is_stopped = true;
+        self.0.changed.notify_all();
     }
 }
 
-impl<I, S, A, B, E> Pipeline<State<I, S, A, B, E>>
-where
-    I: Iterator<Item = A>,
-    S: FnMut(B) -> Result<(), E>,
-{
-    fn lock(&self) -> MutexGuard<'_, State<I, S, A, B, E>> {
+impl<I, B> Pipeline<I, B> {
+    fn lock(&self) -> Guard<'_, I, B> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
 
-    fn serve(&self, work: impl Fn(A) -> B) {
-        // A thread leaves only when all should.
-        let _stop = Finally(|| {
-            self.lock().is_stopped = true;
-            self.changed.notify_all();
-        });
-        let mut guard = self.lock();
+impl<I: Iterator, B> Pipeline<I, B> {
+    fn lead<E>(
+        &self,
+        work: impl Fn(I::Item) -> B,
+        mut sink: impl FnMut(B) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let _leaving = Leaving(self);
         loop {
-            let state = &mut *guard;
-            if state.is_stopped || state.error.is_some() {
-                return;
+            let mut state = self.lock();
+            // A helper stops it only by a panic, which the scope passes on.
+            if state.is_stopped || (state.is_drained && state.sunk == state.taken) {
+                return Ok(());
             }
-            let has_room = state.inputs.len() < self.threads
-                && state.taken - state.sunk < BACKLOG * self.threads;
-            if let Some(output) = state.outputs.remove(&state.sunk) {
-                // No other thread finds the next output before `sunk` has grown.
-                let mut sink = state.sink.take().expect("the sink is free");
-                drop(guard);
-                let result = sink(output);
-                guard = self.lock();
-                (guard.sink, guard.error) = (Some(sink), result.err());
-                guard.sunk += 1;
-            } else if let Some(mut source) = state.source.take_if(|_| has_room) {
-                drop(guard);
-                let input = source.next();
-                guard = self.lock();
-                let state = &mut *guard;
-                state.is_drained = input.is_none();
-                if let Some(input) = input {
-                    state.inputs.push_back((state.taken, input));
-                    state.taken += 1;
-                    state.source = Some(source);
-                }
-            } else if let Some((number, input)) = state.inputs.pop_front() {
-                drop(guard);
-                let output = work(input);
-                guard = self.lock();
-                guard.outputs.insert(number, output);
-            } else if state.is_drained && state.sunk == state.taken {
-                return;
+            let next = state.sunk;
+            if let Some(output) = state.outputs.remove(&next) {
+                state.sunk += 1;
+                drop(state);
+                self.changed.notify_all();
+                sink(output)?;
             } else {
-                guard = (self.changed.wait(guard)).unwrap_or_else(PoisonError::into_inner);
-                continue;
+                self.work_or_wait(state, &work);
             }
+        }
+    }
+
+    fn help(&self, work: impl Fn(I::Item) -> B) {
+        let _leaving = Leaving(self);
+        loop {
+            let state = self.lock();
+            if state.is_stopped {
+                return;
+            }
+            self.work_or_wait(state, &work);
+        }
+    }
+
+    /// Takes one item through the first two stages, or if there is none to take, waits for a change.
+    fn work_or_wait(&self, mut state: Guard<'_, I, B>, work: impl Fn(I::Item) -> B) {
+        let (number, has_room) = (state.taken, state.taken - state.sunk < self.backlog);
+        let Some(mut source) = state.source.take_if(|_| has_room) else {
+            return drop(self.changed.wait(state));
+        };
+        drop(state);
+        let item = source.next();
+        let mut state = self.lock();
+        state.is_drained = item.is_none();
+        state.taken += usize::from(item.is_some());
+        state.source = item.is_some().then_some(source);
+        drop(state);
+        self.changed.notify_all();
+        if let Some(output) = item.map(work) {
+            self.lock().outputs.insert(number, output);
             self.changed.notify_all();
         }
     }
