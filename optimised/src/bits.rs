@@ -7,19 +7,14 @@ use bfeq_model::Const;
 pub(crate) fn grow<T: Clone + Default>(items: &mut Vec<T>, len: usize) {
     #[inline(never)]
     fn lengthen<T: Clone + Default>(items: &mut Vec<T>, len: usize) {
-        reserve(items, len);
+        if len > items.capacity() {
+            // Doubling would waste too much of a large store.
+            items.reserve_exact(len.max(items.len() + items.len() / 8) - items.len());
+        }
         items.resize(items.capacity().min(len + 256), T::default());
     }
     if len > items.len() {
         lengthen(items, len);
-    }
-}
-
-/// Makes room for `len` items in all. Doubling would waste too much of a large store.
-#[inline]
-pub(crate) fn reserve<T>(items: &mut Vec<T>, len: usize) {
-    if len > items.capacity() {
-        items.reserve_exact(len.max(items.len() + items.len() / 8) - items.len());
     }
 }
 

@@ -26,37 +26,39 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
         let unseen = isolation.loops_suffice && limit.is_none();
         let pair = |from, to| Record::new([from, predicate, to], STORED);
         let mut pairs = self.state.batch();
-        let (mut members, mut ranges) = (Vec::new(), Vec::new());
-        for component in self
-            .components(predicate, edges, closed)
-            .chunk_by(|a, b| a.0 == b.0)
-        {
-            members.clear();
+        let components = self.components(predicate, edges, closed);
+        for component in components.chunk_by(|a, b| a.0 == b.0) {
+            // Each member with the name of its clique.
+            let mut members = Vec::new();
             for &(_, name) in component {
-                let start = members.len();
-                members.extend(neighbours(
-                    closed.then_some(&self.state.store),
-                    name,
-                    predicate,
-                    false,
-                ));
+                let (start, store) = (members.len(), closed.then_some(&self.state.store));
+                members.extend(neighbours(store, name, predicate, false).map(|node| (node, name)));
                 if members.len() == start {
-                    members.push(name);
+                    members.push((name, name));
                     self.pending.push(pair(name, name));
                     *derived += 1;
                 }
-                ranges.push(start..members.len());
             }
-            for range in ranges.drain(..) {
-                for &from in &members[range.clone()] {
-                    let others = members[..range.start].iter().chain(&members[range.end..]);
+            // The index need not sort the pairs of a node if they come in order.
+            let mut sorted = members.clone();
+            sorted.sort_unstable();
+            let mut others = Vec::new();
+            for clique in members.chunk_by(|a, b| a.1 == b.1) {
+                others.clear();
+                others.extend(
+                    sorted
+                        .iter()
+                        .filter(|other| other.1 != clique[0].1)
+                        .map(|other| other.0),
+                );
+                for &(from, _) in clique {
                     let out = if unseen {
                         &mut pairs
                     } else {
                         &mut self.pending
                     };
-                    out.extend(others.map(|to| pair(from, *to)));
-                    *derived += members.len() - range.len();
+                    out.extend(others.iter().map(|to| pair(from, *to)));
+                    *derived += others.len();
                     check_room(limit, *derived)?;
                     if pairs.len() >= 8 * self.state.thresholds.chunk {
                         self.store_unseen(&mut pairs);

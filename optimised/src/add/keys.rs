@@ -76,8 +76,8 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
         if keys.is_empty() {
             return Vec::new();
         }
-        let size = |key: &Keyed| state.classes.size(key.predicate);
-        let sizes: Vec<usize> = keys.iter().map(size).collect();
+        let synonyms = |key: &Keyed| state.classes.size(key.predicate);
+        let sizes: Vec<usize> = keys.iter().map(synonyms).collect();
 
         let (mut holders, mut equalities) = (Holders::default(), Vec::new());
         let pending = std::mem::replace(&mut self.pending, state.batch());

@@ -1,8 +1,9 @@
 //! Materialisation and additions: semi-naive evaluation with rewriting, a round at a time.
 //!
-//! A round merges the classes of the equalities found, rewrites the rules, closes the transitive
-//! predicates, inserts the pending facts as one sorted batch, and fires the rules on those that are
-//! new. The store does not change while rules fire, so threads only read it.
+//! A round merges the classes of the equalities found and of the keys that arrive in bulk, rewrites
+//! the rules, closes the transitive predicates, inserts the pending facts as one sorted batch, and
+//! fires the rules on those that are new. The store does not change while rules fire, so threads
+//! only read it.
 
 mod cliques;
 mod closure;
@@ -177,7 +178,7 @@ impl<'a, const LISTEN: bool> Addition<'a, LISTEN> {
     }
 
     /// Merges and rewrites until no equality is pending and every rule has seen the store. Returns
-    /// whether that made any class or any pending fact that was not there.
+    /// whether there was an equality to merge or a rule to evaluate.
     fn settle(&mut self) -> Result<bool, Full> {
         let mut changed = false;
         loop {

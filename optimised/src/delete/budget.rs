@@ -47,8 +47,7 @@ pub(crate) struct Budget {
     step: (usize, f64),
     /// The time at the last look.
     looked: f64,
-    /// The longest that a finished seed was seen to take. One costly seed
-    /// says nothing about the pace of the others.
+    /// The longest that a finished seed was seen to take, which says nothing about the others.
     outlier: f64,
 }
 

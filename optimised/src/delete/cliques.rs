@@ -3,8 +3,8 @@
 //! The facts of I with such a predicate form cliques. The explicit edges that remain divide a
 //! clique into *parts*, and every pair within a part still holds. If no rule outside the module
 //! derives one of the other pairs, the clique is *sealed*: those pairs are lost, and nothing needs
-//! to be chained. If also no rule needs more than its loops, they are dropped without being doubted.
-//! Otherwise the rules of `closure` decide about them.
+//! to be chained. Otherwise the rules of `closure` decide about them. Where the loops of a sealed
+//! clique suffice for the other rules, its lost pairs are *dropped* without being doubted.
 
 use super::{Deletion, GaveUp};
 use crate::index::{EXPLICIT, STORED};

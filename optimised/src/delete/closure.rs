@@ -12,7 +12,7 @@
 //!
 //! They derive the same facts, with as many instances for a fact as its subject has edges instead
 //! of successors. A predicate that is merged with another keeps its ordinary rules, because the
-//! class may split.
+//! class may split. Most facts of a symmetric predicate are decided sooner, in `cliques`.
 
 use super::marks::{Id, PROVED, SEED};
 use super::{Deletion, GaveUp};

@@ -1,7 +1,6 @@
 //! Editing one short sorted list of entries.
 
 use super::entry::{Entry, FRESH, STORED};
-use crate::bits::reserve;
 
 pub(super) type Page = Vec<Entry>;
 
@@ -105,7 +104,13 @@ fn set(page: &mut Page, batch: &mut [Entry], fresh: u32, changed: &mut impl FnMu
 
     // Merge from the back, so that no entry moves twice.
     let mut old = page.len();
-    reserve(page, old + absent);
+    if old + absent > page.capacity() {
+        // Not `reserve`: glibc's `realloc` locks the heap of the thread that allocated the page,
+        // where allocating and freeing mostly stay within this thread's cache of blocks.
+        let mut larger = Page::with_capacity(old + absent.max(old / 8));
+        larger.extend_from_slice(page);
+        *page = larger;
+    }
     page.extend_from_slice(&batch[..absent]);
     while absent > 0 && old > 0 {
         let entry = batch[absent - 1];
