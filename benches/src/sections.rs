@@ -14,6 +14,9 @@ use std::path::Path;
 
 pub(crate) const MILLION: usize = 1_000_000;
 
+/// The processes that each side of a close ratio gets, when they cannot share one.
+pub(crate) const TURNS: usize = 3;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Section {
@@ -150,10 +153,20 @@ fn axioms(session: &mut Session) -> Result<()> {
 fn scaling(session: &mut Session) -> Result<()> {
     use Generator::{Hub, Keys, Links, ManyRules};
     for dataset in [Links, Keys, Hub, ManyRules].map(Dataset::Generated) {
-        for (system, size) in [("base", MILLION), ("tenfold", 10 * MILLION)] {
-            let job = Section::Scaling.job(dataset, system, 2.0);
-            let flags = "--check --delete 100,5000 --repeats 25";
-            session.measure(&[job], size, flags)?;
+        let sizes = [("base", MILLION), ("tenfold", 10 * MILLION)];
+        let jobs = sizes.map(|(system, size)| (Section::Scaling.job(dataset, system, 2.0), size));
+        let wanted: Vec<_> = jobs
+            .into_iter()
+            .filter(|(job, _)| session.wants(*job))
+            .collect();
+        for &(job, size) in &wanted {
+            session.measure(&[job], size, "--check --delete 100,5000 --repeats 25")?;
+        }
+        for &(job, size) in (1..TURNS).flat_map(|_| &wanted) {
+            session.repeat(
+                job,
+                &mut session.measuring(job, size, "--delete 100 --repeats 25"),
+            )?;
         }
     }
     Ok(())

@@ -238,7 +238,7 @@ impl Session {
         Ok(())
     }
 
-    /// Runs a job that has finished once more, and adds the times of its materialisation.
+    /// Runs a job that has finished once more, and adds its times to the saved ones.
     pub(crate) fn repeat(&mut self, job: Job, command: &mut Command) -> Result<()> {
         let saved = self
             .results
@@ -247,7 +247,8 @@ impl Session {
             return Ok(());
         };
         let again = self.watch(job, command)?;
-        run.readings.extend(again.all(Step::Materialise));
+        run.readings
+            .extend(again.readings.iter().filter(|it| it.seconds > 0.0));
         self.save(Run {
             end: again.end,
             ..run

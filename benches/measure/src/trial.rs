@@ -10,7 +10,6 @@ use bfeq_optimised::{Options, Strategy};
 use bfeq_workloads::{Dataset, Workload};
 use std::collections::HashSet;
 use std::error::Error;
-use std::time::Instant;
 
 pub(crate) fn run(args: &Args) -> Result<(), Box<dyn Error>> {
     let (mut workload, mut owl) = match args.workload {
@@ -57,10 +56,19 @@ pub(crate) fn run(args: &Args) -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-/// The numbers of the repeats of a step, for as long as its budget lasts.
-fn repeats(args: &Args) -> impl Iterator<Item = u64> {
-    let start = Instant::now();
-    (0..args.repeats).take_while(move |n| *n == 0 || start.elapsed().as_secs_f64() < args.budget)
+/// Repeats a step, which is given its number and returns its seconds, while its budget lasts.
+fn repeat(
+    args: &Args,
+    mut step: impl FnMut(u64) -> Result<f64, EngineError>,
+) -> Result<(), EngineError> {
+    let mut spent = 0.0;
+    for number in 0..args.repeats {
+        spent += step(number)?;
+        if spent >= args.budget {
+            break;
+        }
+    }
+    Ok(())
 }
 
 /// The steps of one deletion.
@@ -109,14 +117,15 @@ impl<'a> Trial<'a> {
         let update = self.first_update();
         let before = resident_bytes(std::process::id());
         let mut store = self.new_store();
-        for _ in repeats(self.args) {
+        repeat(self.args, |_| {
             store = self.new_store();
             let mut reading = store.apply(Step::Materialise, &update)?;
             reading.heap_bytes = store.engine.heap_bytes() as u64;
             reading.rules = (self.workload.rules.len() + store.compiled_rules()) as u64;
             reading.resident_bytes = resident_bytes(std::process::id()).saturating_sub(before);
             self.log.record(reading);
-        }
+            Ok(reading.seconds)
+        })?;
         self.log.summarise(None, "", Step::Materialise);
         Ok(store)
     }
@@ -140,13 +149,14 @@ impl<'a> Trial<'a> {
             let systems = systems.filter(|(_, it)| !(skips && *it == Approach::Incremental));
             for round in 0..args.rounds {
                 for (system, _) in systems.clone() {
-                    for repeat in repeats(args).map(|repeat| round * args.repeats + repeat) {
+                    repeat(args, |number| {
+                        let repeat = round * args.repeats + number;
                         let facts = match count {
                             Some(count) => workload.sample(count, repeat),
                             None => Vec::from_iter(workload.critical),
                         };
-                        self.delete(store, system, steps, facts, repeat == 0)?;
-                    }
+                        self.delete(store, system, steps, facts, repeat == 0)
+                    })?;
                 }
             }
             for (system, approach) in systems {
@@ -164,7 +174,7 @@ impl<'a> Trial<'a> {
         Ok(())
     }
 
-    /// Deletes `facts` and adds them again, in the way of this system.
+    /// Deletes `facts` and adds them again, in the way of this system. Returns the timed seconds.
     fn delete(
         &mut self,
         store: &mut Store<'a>,
@@ -172,7 +182,7 @@ impl<'a> Trial<'a> {
         steps: Steps,
         facts: Vec<Fact>,
         is_first: bool,
-    ) -> Result<(), EngineError> {
+    ) -> Result<f64, EngineError> {
         let result = (self.checks_deletions && is_first).then_some(steps.result);
         let strategy = match self.args.strategy[system] {
             Approach::Auto => Strategy::Auto,
@@ -183,7 +193,8 @@ impl<'a> Trial<'a> {
                 let is_large = facts.len() >= rest.add.len() / 4;
                 let deleted: HashSet<_> = facts.into_iter().collect();
                 rest.add.retain(|fact| !deleted.contains(fact));
-                self.record(&mut self.new_store(), system, steps.delete, &rest, result)?;
+                let seconds =
+                    self.record(&mut self.new_store(), system, steps.delete, &rest, result)?;
                 // The yardstick for the slowest updates.
                 if is_large {
                     self.record(
@@ -194,7 +205,7 @@ impl<'a> Trial<'a> {
                         None,
                     )?;
                 }
-                return Ok(());
+                return Ok(seconds);
             }
         };
         let mut update = Update {
@@ -202,12 +213,12 @@ impl<'a> Trial<'a> {
             ..Update::default()
         };
         store.engine.set_strategy(strategy);
-        self.record(store, system, steps.delete, &update, result)?;
+        let seconds = self.record(store, system, steps.delete, &update, result)?;
         std::mem::swap(&mut update.add, &mut update.delete);
-        self.record(store, system, steps.add, &update, None)
+        Ok(seconds + self.record(store, system, steps.add, &update, None)?)
     }
 
-    /// Times an update, and fingerprints the state after it as the step `result`.
+    /// Times an update, and fingerprints the state after it as the step `result`. Returns the time.
     fn record(
         &mut self,
         store: &mut Store<'a>,
@@ -215,13 +226,14 @@ impl<'a> Trial<'a> {
         step: Step,
         update: &Update,
         result: Option<Step>,
-    ) -> Result<(), EngineError> {
-        self.log.record(store.apply(step, update)?.of(system));
+    ) -> Result<f64, EngineError> {
+        let reading = store.apply(step, update)?;
+        self.log.record(reading.of(system));
         if let Some(result) = result {
             let fingerprint = self.equality.fingerprint(&store.engine);
             self.log
                 .record(Reading::result(result, fingerprint).of(system));
         }
-        Ok(())
+        Ok(reading.seconds)
     }
 }

@@ -5,7 +5,7 @@ mod nemo;
 mod reasonable;
 
 use crate::Result;
-use crate::sections::{MILLION, Section, patience_with_axioms};
+use crate::sections::{MILLION, Section, TURNS, patience_with_axioms};
 use crate::session::{Job, Session, Tool};
 use bfeq_exchange::Step;
 use bfeq_workloads::Dataset;
@@ -36,7 +36,6 @@ const DELETIONS: u64 = 9;
 
 /// A peer that takes less than this many times as long as bfeq is run in [`TURNS`] processes.
 const CLOSE: f64 = 12.0;
-const TURNS: usize = 3;
 
 pub(crate) fn run(session: &mut Session) -> Result<()> {
     for dataset in Dataset::all() {
