@@ -85,3 +85,48 @@ pub(crate) enum Closure {
     Transitive,
     SymmetricTransitive,
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use bfeq_model::Var;
+
+    #[test]
+    fn only_the_exact_forms_have_a_role() {
+        let [x, y, z] = [0, 1, 2].map(|number| Term::Var(Var(number)));
+        let [same, p, c] = [Const::SAME_AS, Const(1), Const(2)].map(Term::Const);
+        let key = |functional| {
+            Role::Key(Keyed {
+                predicate: Const(1),
+                functional,
+            })
+        };
+        let mut forms = vec![(
+            Rule::new([y, p, x], vec![[x, p, y]]),
+            Role::Symmetric(Const(1)),
+        )];
+        for (head, a, b, role) in [
+            ([x, p, z], [x, p, y], [y, p, z], Role::Transitive(Const(1))),
+            ([x, same, y], [x, p, z], [y, p, z], key(false)),
+            ([x, same, y], [z, p, x], [z, p, y], key(true)),
+        ] {
+            forms.extend([[a, b], [b, a]].map(|body| (Rule::new(head, body.into()), role)));
+        }
+        let ends = [x, y, z, c];
+        let with = |predicate| ends.map(|s| ends.map(|o| [s, predicate, o])).concat();
+        let atoms = [with(p), with(same)].concat();
+        let pairs = atoms
+            .iter()
+            .flat_map(|a| atoms.iter().map(|b| vec![*a, *b]));
+        for body in atoms.iter().map(|a| vec![*a]).chain(pairs) {
+            for rule in atoms.iter().flat_map(|head| Rule::new(*head, body.clone())) {
+                let form = forms.iter().find(|form| form.0.as_ref() == Ok(&rule));
+                assert_eq!(
+                    Role::of(&rule),
+                    form.map_or(Role::Ordinary, |form| form.1),
+                    "{rule:?}"
+                );
+            }
+        }
+    }
+}
