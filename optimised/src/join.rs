@@ -4,8 +4,11 @@
 //! bindings so far, which sorted indexes tell for the price of a look-up. So no plan goes stale as
 //! the data changes or rules are rewritten, and a rule with an empty body relation fails at once.
 
-use crate::key::{ANY, Probe};
+use crate::key::{ANY, Probe, bound};
 use bfeq_model::{Atom, Const, Fact, Rule, Term};
+
+/// What [`bound`] gives for a fact.
+const GROUND: usize = 0b111;
 
 /// A set of facts to evaluate bodies in.
 pub(crate) trait Source {
@@ -19,13 +22,19 @@ pub(crate) trait Source {
     fn size(&self, cursor: &Self::Cursor) -> usize;
 
     fn advance(&mut self, cursor: &mut Self::Cursor, earlier: bool) -> Option<Fact>;
+
+    #[inline]
+    fn contains(&mut self, fact: Fact, earlier: bool) -> bool {
+        let mut cursor = self.open(fact, earlier);
+        self.advance(&mut cursor, earlier).is_some()
+    }
 }
 
 /// A join that can be left after any match and taken up again, and reused for another rule.
 pub(crate) struct Join<C> {
     /// The substitution, with [`ANY`] for unbound variables.
     values: Vec<Const>,
-    /// The body atoms to match. The first `levels.len()` are being matched, in that order.
+    /// The body atoms to match, with those that are matched first.
     atoms: Vec<u32>,
     levels: Vec<Level<C>>,
     /// The atoms below this number are annotated.
@@ -33,7 +42,10 @@ pub(crate) struct Join<C> {
     started: bool,
 }
 
+/// An atom that binds variables. One that has none left to bind is only looked up.
 struct Level<C> {
+    /// Its place in `atoms`.
+    place: u32,
     cursor: C,
     /// The pattern that was opened: this level binds its free positions.
     probe: Probe,
@@ -101,6 +113,18 @@ impl<C> Join<C> {
         [value(s), value(p), value(o)]
     }
 
+    /// The head, if all its variables are bound.
+    #[inline]
+    pub fn head(&self, rule: &Rule) -> Option<Fact> {
+        Some(self.apply(rule.head())).filter(|head| bound(*head) == GROUND)
+    }
+
+    /// Whether there is more to match than the atom that the join started at.
+    #[inline]
+    pub fn has_atoms(&self) -> bool {
+        !self.atoms.is_empty()
+    }
+
     #[inline]
     fn unify(&mut self, atom: &Atom, fact: Fact) -> bool {
         atom.iter().zip(fact).all(|(term, c)| match term {
@@ -122,46 +146,72 @@ impl<C> Join<C> {
         if self.atoms.is_empty() {
             return first;
         }
-        if first {
-            self.descend(rule.body(), source);
+        first && self.descend(0, rule.body(), source) || self.search(rule.body(), source)
+    }
+
+    /// Gives up the other matches that differ from this one only in variables that the head lacks.
+    #[inline]
+    pub fn cut(&mut self, rule: &Rule) {
+        while let Some(level) = self.levels.last() {
+            let atom = &rule.body()[self.atoms[level.place as usize] as usize];
+            if (0..3).any(|i| level.probe[i] == ANY && rule.head().contains(&atom[i])) {
+                return;
+            }
+            unbind(&mut self.values, atom, level.probe);
+            self.levels.pop();
         }
-        self.search(rule.body(), source)
     }
 
     fn search(&mut self, body: &[Atom], source: &mut impl Source<Cursor = C>) -> bool {
-        while let Some(depth) = self.levels.len().checked_sub(1) {
-            let (number, level) = (self.atoms[depth], &mut self.levels[depth]);
+        while let Some(level) = self.levels.last_mut() {
+            let place = level.place as usize;
+            let number = self.atoms[place];
             let atom = &body[number as usize];
-            for (term, free) in atom.iter().zip(level.probe) {
-                if let (Term::Var(var), ANY) = (term, free) {
-                    self.values[var.index()] = ANY;
-                }
-            }
+            unbind(&mut self.values, atom, level.probe);
             match source.advance(&mut level.cursor, number < self.trigger) {
-                None => self.levels.truncate(depth),
+                None => drop(self.levels.pop()),
                 Some(fact) if !self.unify(atom, fact) => {}
-                Some(_) if depth + 1 == self.atoms.len() => return true,
-                Some(_) => self.descend(body, source),
+                Some(_) if place + 1 == self.atoms.len() => return true,
+                Some(_) if self.descend(place + 1, body, source) => return true,
+                Some(_) => {}
             }
         }
         false
     }
 
-    /// Opens the cheapest of the atoms that are left.
-    fn descend<S: Source<Cursor = C>>(&mut self, body: &[Atom], source: &mut S) {
-        let depth = self.levels.len();
+    /// Takes on the atoms from place `from`: looks up those that are bound, and opens the cheapest
+    /// of the others. Returns whether that has matched them all.
+    fn descend<S: Source<Cursor = C>>(
+        &mut self,
+        mut from: usize,
+        body: &[Atom],
+        source: &mut S,
+    ) -> bool {
+        for at in from..self.atoms.len() {
+            let probe = self.apply(&body[self.atoms[at] as usize]);
+            if bound(probe) == GROUND {
+                if !source.contains(probe, self.atoms[at] < self.trigger) {
+                    return false;
+                }
+                self.bring_forward(at, from);
+                from += 1;
+            }
+        }
+        if from == self.atoms.len() {
+            return true;
+        }
         let open = |source: &mut S, at: usize| {
             let probe = self.apply(&body[self.atoms[at] as usize]);
             Level {
+                place: from as u32,
                 cursor: source.open(probe, self.atoms[at] < self.trigger),
                 probe,
             }
         };
-        let (mut best, mut place) = (open(source, depth), depth);
-        // An atom with nothing left to bind has at most one match.
-        if depth + 1 < self.atoms.len() && best.probe.contains(&ANY) {
+        let (mut best, mut place) = (open(source, from), from);
+        if from + 1 < self.atoms.len() {
             let mut least = source.size(&best.cursor);
-            for at in depth + 1..self.atoms.len() {
+            for at in from + 1..self.atoms.len() {
                 if least <= 1 {
                     break;
                 }
@@ -172,7 +222,26 @@ impl<C> Join<C> {
                 }
             }
         }
-        self.atoms[depth..=place].rotate_right(1);
+        self.bring_forward(place, from);
         self.levels.push(best);
+        false
+    }
+
+    /// The atoms between keep their order.
+    #[inline]
+    fn bring_forward(&mut self, from: usize, to: usize) {
+        for at in (to..from).rev() {
+            self.atoms.swap(at, at + 1);
+        }
+    }
+}
+
+/// Frees the variables that `atom` has where `probe` is free.
+#[inline]
+fn unbind(values: &mut [Const], atom: &Atom, probe: Probe) {
+    for (term, free) in atom.iter().zip(probe) {
+        if let (Term::Var(var), ANY) = (term, free) {
+            values[var.index()] = ANY;
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Facts and patterns as keys of hash tables.
 
-use bfeq_model::{Const, Fact};
+use bfeq_model::{Atom, Const, Fact, Term};
 use std::hash::{Hash, Hasher};
 
 /// Stands for an unbound variable, or for any constant in a [`Probe`].
@@ -8,6 +8,21 @@ pub(crate) const ANY: Const = Const(u32::MAX);
 
 /// A pattern, with [`ANY`] in its free positions.
 pub(crate) type Probe = [Const; 3];
+
+/// The constant, or [`ANY`] for a variable.
+#[inline]
+pub(crate) fn constant(term: Term) -> Const {
+    match term {
+        Term::Const(c) => c,
+        Term::Var(_) => ANY,
+    }
+}
+
+/// The pattern of an atom's constants.
+#[inline]
+pub(crate) fn constants(atom: &Atom) -> Probe {
+    atom.map(constant)
+}
 
 /// Hashes as two integers, where an array would hash as a slice of bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -58,6 +58,8 @@ pub(crate) struct Thresholds {
     pub chunk: usize,
     /// The least batch that is cut into shards.
     pub shard: usize,
+    /// The most records, and the most keys, that are sorted as one shard all the same.
+    pub cached: usize,
     /// The new facts that one worker takes at a time.
     pub block: usize,
     /// The derived facts that may pile up before repeats are weeded out.
@@ -85,6 +87,7 @@ impl Thresholds {
                 page: 4,
                 chunk: 3,
                 shard: 6,
+                cached: 9,
                 block: 2,
                 pile: 3,
                 pile_per_fact: 0,
@@ -100,6 +103,7 @@ impl Thresholds {
                 page: 128,
                 chunk: 1 << 15,
                 shard: 4096,
+                cached: 1 << 17,
                 block: 4096,
                 pile: 1 << 22,
                 pile_per_fact: 1,

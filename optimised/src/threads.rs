@@ -14,15 +14,6 @@ impl Threads {
         Self(pool.and_then(Result::ok).map(Arc::new))
     }
 
-    pub fn each<T: Send>(&self, jobs: &mut [T], run: impl Fn(&mut T) + Sync) {
-        match &self.0 {
-            Some(pool) if jobs.len() > 1 => {
-                pool.install(|| jobs.par_iter_mut().with_max_len(1).for_each(&run));
-            }
-            _ => jobs.iter_mut().for_each(run),
-        }
-    }
-
     /// What `run` makes of each job, in order.
     pub fn map<T: Send, U: Send>(
         &self,

@@ -36,7 +36,14 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
     pub(super) fn close(&mut self) -> Result<(), Full> {
         let (store, program) = (&self.state.store, &self.state.program);
         let unclosed = std::mem::take(&mut self.unclosed);
-        if !program.may_have_closures() {
+        // A bit for each, shared with others, spares most facts the look-up.
+        let bit = |predicate: Const| 1u64 << (predicate.0 % 64);
+        let closed = if self.pending.len() > program.count_closures() {
+            program.closed_predicates().fold(0, |bits, p| bits | bit(p))
+        } else {
+            u64::MAX
+        };
+        if closed == 0 {
             return Ok(());
         }
         let mut edges = BTreeMap::<Const, Vec<Edge>>::new();
@@ -48,12 +55,20 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
                     .collect()
             });
         }
-        for record in self.pending.iter().filter(|record| record.has(STORED)) {
-            if program.closure(record.predicate).is_some() && !store.is_stored(record.fact()) {
-                edges
-                    .entry(record.predicate)
-                    .or_default()
-                    .push((record.key, record.other()));
+        for chunk in self.pending.chunks() {
+            for record in chunk
+                .iter()
+                .filter(|record| closed & bit(record.predicate) != 0)
+            {
+                if record.has(STORED)
+                    && program.closure(record.predicate).is_some()
+                    && !store.is_stored(record.fact())
+                {
+                    edges
+                        .entry(record.predicate)
+                        .or_default()
+                        .push((record.key, record.other()));
+                }
             }
         }
         for (predicate, mut edges) in edges {

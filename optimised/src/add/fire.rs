@@ -1,11 +1,12 @@
 //! Sharing a round's new facts out among workers.
 
-use super::worker::{Worker, is_overgrown, weed};
+use super::pile::{is_overgrown, weed};
+use super::worker::Worker;
 use super::{Addition, Full};
 use crate::index::{Record, STORED};
 use crate::join::Join;
 use crate::key::reflexive;
-use crate::program::Keyed;
+use crate::program::{Keyed, can_wait};
 use crate::state::State;
 use crate::store::Inserted;
 use bfeq_model::{Const, Fact};
@@ -20,6 +21,8 @@ pub(super) struct Round<'a> {
     pub state: &'a State,
     /// Whether an annotated atom would match nothing.
     pub all_fresh: bool,
+    /// Whether the rules that can wait are left out.
+    pub waiting: bool,
     /// Whether classes were merged since the round began, so that new facts may be outdated.
     merged: bool,
     /// The keys whose rules need not fire, sorted.
@@ -62,13 +65,13 @@ impl Round<'_> {
         block: &mut Block<'_>,
     ) -> Result<(), Full> {
         let mut join = Join::default();
-        let mut burst = worker.equalities.len() + self.state.thresholds.burst;
+        let mut burst = worker.found.equalities.len() + self.state.thresholds.burst;
         while let Some(fact) = block.pop() {
             if self.merged && self.state.classes.normal(fact) != fact {
                 continue;
             }
             worker.fire(self, &mut join, fact)?;
-            if worker.equalities.len() >= burst {
+            if worker.found.equalities.len() >= burst {
                 break;
             }
             burst += self.state.thresholds.burst_per_fact;
@@ -100,6 +103,7 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
             let round = Round {
                 state: self.state,
                 all_fresh,
+                waiting: self.waiting,
                 merged,
                 settled_keys: &self.settled_keys,
                 limit,
@@ -109,27 +113,20 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
                 [block] => round.fire(&mut self.workers[0], block)?,
                 blocks => {
                     self.workers.resize_with(WAVE, Worker::default);
-                    let mut jobs: Vec<_> = self
-                        .workers
-                        .iter_mut()
-                        .zip(blocks)
-                        .map(|job| (job, Ok(())))
-                        .collect();
-                    self.state
-                        .threads
-                        .each(&mut jobs, |((worker, block), result)| {
-                            worker.remember();
-                            *result = round.fire(worker, block);
-                        });
-                    jobs.into_iter().try_for_each(|(_, result)| result)?;
+                    let jobs = self.workers.iter_mut().zip(blocks);
+                    let results = self.state.threads.map(jobs, |(worker, block)| {
+                        worker.found.remember();
+                        round.fire(worker, block)
+                    });
+                    results.into_iter().collect::<Result<(), Full>>()?;
                 }
             }
             used = used.max(blocks.len());
             for worker in &mut self.workers[..blocks.len()] {
-                if worker.derived.records.len() >= self.state.thresholds.chunk / 2 {
-                    self.pending.append(&mut worker.derived.records);
+                if worker.found.records.len() >= self.state.thresholds.chunk / 2 {
+                    self.pending.append(&mut worker.found.records);
                 }
-                self.equalities.append(&mut worker.equalities);
+                self.equalities.append(&mut worker.found.equalities);
             }
             if is_overgrown(self.state, self.pending.len(), weeded) {
                 let mut records = std::mem::take(self.pending.flatten());
@@ -143,32 +140,41 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
             }
         }
         for worker in &mut self.workers[..used] {
-            self.pending.append(&mut worker.derived.records);
+            self.pending.append(&mut worker.found.records);
         }
         Ok(())
     }
 
     /// Evaluates rules that are new in π(Π) on the whole store.
     pub(super) fn evaluate_new_rules(&mut self) -> Result<(), Full> {
-        let (state, worker) = (&*self.state, &mut self.workers[0]);
-        self.new_rules.sort_unstable();
-        self.new_rules.dedup();
-        let mut join = Join::default();
-        for id in self
-            .new_rules
-            .drain(..)
-            .filter(|id| state.program.is_rule(*id))
-        {
-            let (rule, role) = state.program.rule(id);
-            if let Some(predicate) = state.program.module_for(role) {
-                self.unclosed.push(predicate);
-            } else {
-                join.start(rule);
-                worker.derive(state, &mut join, id, rule, self.options.max_facts)?;
+        let (state, limit) = (&*self.state, self.options.max_facts);
+        let (program, mut rules) = (&state.program, std::mem::take(&mut self.new_rules));
+        rules.sort_unstable();
+        rules.dedup();
+        rules.retain(|id| program.is_rule(*id));
+        rules.retain(|id| {
+            let (rule, role) = program.rule(*id);
+            let module = program.module_for(role);
+            self.unclosed.extend(module);
+            module.is_none() && !(self.waiting && can_wait(rule, role))
+        });
+        let large = state.store.len() >= state.thresholds.shard;
+        let shares = if large { rules.len().clamp(1, WAVE) } else { 1 };
+        self.workers
+            .resize_with(self.workers.len().max(shares), Worker::default);
+        let jobs = self.workers[..shares].iter_mut().enumerate();
+        let results = state.threads.map(jobs, |(share, worker)| {
+            if large {
+                worker.found.remember();
             }
+            let mut join = Join::default();
+            let mut own = rules.iter().skip(share).step_by(shares);
+            own.try_for_each(|id| worker.evaluate(state, &mut join, *id, limit))
+        });
+        for worker in &mut self.workers[..shares] {
+            self.pending.append(&mut worker.found.records);
+            self.equalities.append(&mut worker.found.equalities);
         }
-        self.pending.append(&mut worker.derived.records);
-        self.equalities.append(&mut worker.equalities);
-        Ok(())
+        results.into_iter().collect()
     }
 }

@@ -10,6 +10,7 @@ mod closure;
 mod fire;
 mod keys;
 mod merge;
+mod pile;
 mod worker;
 
 use crate::classes::Classes;
@@ -53,6 +54,10 @@ pub(crate) struct Addition<'a, const LISTEN: bool> {
     moved: Vec<Const>,
     /// Normal rules that have not been evaluated yet.
     new_rules: Vec<u32>,
+    /// Whether the rules that can wait are left out for now. In an empty store all that they could
+    /// match is new, so one evaluation of each, once the others are done, saves firing them on every
+    /// fact and telling fresh facts from old.
+    waiting: bool,
     /// Predicates that have just got a closure module, so that their stored facts are not closed.
     unclosed: Vec<Const>,
     /// The first also keeps the counts of the work that is done outside workers.
@@ -67,6 +72,7 @@ impl<'a, const LISTEN: bool> Addition<'a, LISTEN> {
     ) -> Self {
         Self {
             pending: state.batch(),
+            waiting: state.store.len() == 0,
             state,
             options,
             journal,
@@ -148,7 +154,11 @@ impl<'a, const LISTEN: bool> Addition<'a, LISTEN> {
             self.normalise_pending();
             self.close()?;
             if self.pending.is_empty() && self.live.is_empty() {
-                return Ok(());
+                if !std::mem::take(&mut self.waiting) {
+                    return Ok(());
+                }
+                self.new_rules.extend(self.state.program.waiting());
+                continue;
             }
             let State {
                 store,
@@ -159,8 +169,9 @@ impl<'a, const LISTEN: bool> Addition<'a, LISTEN> {
             let before = store.len();
             let all_fresh = before == 0;
             // Only joins ask which facts are fresh, and they need not when all are.
-            let marked = program.has_joins() && !all_fresh;
+            let marked = program.has_joins(self.waiting) && !all_fresh;
             let edit = if marked { Edit::SetFresh } else { Edit::Set };
+
             store.insert(&mut self.pending, &mut self.live, edit, threads, &mut new);
             self.workers[0].tally.count += new.live.len() as u64;
             if let Some(journal) = &mut self.journal {

@@ -1,76 +1,28 @@
 //! Firing rules on one thread.
 
+use super::Full;
 use super::fire::Round;
-use super::{Full, check_room};
-use crate::index::{Record, STORED};
+use super::pile::Pile;
 use crate::join::Join;
-use crate::key::ANY;
+use crate::key::constants;
 use crate::program::{Role, Trigger};
 use crate::state::State;
-use crate::store::Scan;
+use crate::store::{Scan, Store};
 use crate::tally::Tally;
-use bfeq_model::{Const, Fact, Phase, Rule};
+use bfeq_model::{Atom, Fact, Phase, Rule, Term};
 use hashbrown::HashMap;
 
 /// Collects what rules derive, reading the state and changing nothing.
 #[derive(Default)]
 pub(super) struct Worker<const LISTEN: bool> {
-    pub derived: Pile,
-    pub equalities: Vec<(Const, Const)>,
+    pub found: Pile,
     pub tally: Tally<LISTEN>,
     /// How often each original rule fired. Kept only under a limit on facts.
     pub firings: HashMap<u32, u64>,
     triggers: Vec<Trigger>,
-    /// Facts derived lately, by hash. Facts fire in order of subject, so repeats come close together.
-    recent: Vec<Fact>,
-}
-
-const RECENT_BITS: u32 = 10;
-
-/// Derived facts, kept from outgrowing the distinct new ones by much.
-#[derive(Default)]
-pub(super) struct Pile {
-    pub records: Vec<Record>,
-    /// The length after the last weeding.
-    weeded: usize,
-}
-
-impl Pile {
-    #[inline]
-    fn tend(&mut self, state: &State, limit: Option<u64>) -> Result<(), Full> {
-        if is_overgrown(state, self.records.len(), self.weeded) {
-            self.weeded = weed(&mut self.records, state, limit)?;
-        }
-        Ok(())
-    }
-}
-
-/// Whether `len` derived facts are due for weeding, if the last weeding left `weeded`.
-#[inline]
-pub(super) fn is_overgrown(state: &State, len: usize, weeded: usize) -> bool {
-    let thresholds = &state.thresholds;
-    len > thresholds.pile && len > (4 * weeded).max(thresholds.pile_per_fact * state.store.len())
-}
-
-/// Drops the repeated and the stored facts, and returns how many are left.
-#[cold]
-pub(super) fn weed(
-    records: &mut Vec<Record>,
-    state: &State,
-    limit: Option<u64>,
-) -> Result<usize, Full> {
-    records.sort_unstable();
-    records.dedup();
-    records.retain(|record| !state.store.is_stored(record.fact()));
-    check_room(limit, records.len()).map(|()| records.len())
 }
 
 impl<const LISTEN: bool> Worker<LISTEN> {
-    /// Starts to filter out repeats, which pays only when there is much to do.
-    pub fn remember(&mut self) {
-        self.recent.resize(1 << RECENT_BITS, [ANY; 3]);
-    }
-
     /// Fires the rules on a fresh fact.
     #[inline]
     pub fn fire<'a>(
@@ -79,31 +31,35 @@ impl<const LISTEN: bool> Worker<LISTEN> {
         join: &mut Join<Scan<'a>>,
         fact: Fact,
     ) -> Result<(), Full> {
-        let Round {
-            state,
-            all_fresh,
-            limit,
-            ..
-        } = *round;
-        self.triggers.clear();
-        state
-            .program
-            .match_body(fact, &state.store, &mut self.triggers);
-        for at in 0..self.triggers.len() {
-            let Trigger { rule: id, atom } = self.triggers[at];
-            if all_fresh && atom > 0 {
-                continue;
-            }
-            if !LISTEN
-                && limit.is_none()
-                && let Some(projection) = state.program.projection(id)
-            {
-                self.tally.count += 1;
-                self.collect(state, projection.apply(fact), limit)?;
-                continue;
-            }
+        let Round { state, limit, .. } = *round;
+        let (program, store) = (&state.program, &state.store);
+        let (found, count) = (&mut self.found, &mut self.tally.count);
+        let derive = (!LISTEN && limit.is_none()).then_some(|head| {
+            *count += 1;
+            found.add(head, store);
+        });
+        program.match_urgent(fact, store, &mut self.triggers, derive);
+        if !round.waiting {
+            program.match_waiting(fact, store, &mut self.triggers);
+        }
+        if !self.triggers.is_empty() {
+            self.join_triggers(round, join, fact)?;
+        }
+        self.found.tend(state, limit)
+    }
+
+    #[inline(never)]
+    fn join_triggers<'a>(
+        &mut self,
+        round: &Round<'a>,
+        join: &mut Join<Scan<'a>>,
+        fact: Fact,
+    ) -> Result<(), Full> {
+        let Round { state, limit, .. } = *round;
+        while let Some(Trigger { rule: id, atom }) = self.triggers.pop() {
             let (rule, role) = state.program.rule(id);
             let is_wanted = match role {
+                _ if round.all_fresh && atom > 0 => false,
                 // The two atoms give the same equalities.
                 Role::Key(key) => atom == 0 && round.settled_keys.binary_search(&key).is_err(),
                 _ => state.program.module_for(role).is_none(),
@@ -115,9 +71,40 @@ impl<const LISTEN: bool> Worker<LISTEN> {
         Ok(())
     }
 
-    /// Derives the head for each match of a join that was started on `rule`.
+    /// Evaluates a rule on the whole store.
+    pub fn evaluate<'a>(
+        &mut self,
+        state: &'a State,
+        join: &mut Join<Scan<'a>>,
+        id: u32,
+        limit: Option<u64>,
+    ) -> Result<(), Full> {
+        let (rule, _) = state.program.rule(id);
+        let mut start_from = |atom, facts: &mut dyn Iterator<Item = Fact>| {
+            for fact in facts {
+                if join.start_at_body(rule, atom, fact) {
+                    self.derive(state, join, id, rule, limit)?;
+                }
+            }
+            Ok(())
+        };
+        if let Some(predicate) = state.program.loops_for(rule) {
+            // If the module is new, the loops that are missing will come as new facts.
+            return start_from(0, &mut state.store.loops(predicate));
+        }
+        if state.program.has_modules()
+            && let Some((atom, mut facts)) = candidates(rule, &state.store)
+        {
+            return start_from(atom, &mut facts);
+        }
+        join.start(rule);
+        self.derive(state, join, id, rule, limit)
+    }
+
+    /// Derives the head for each match of a join that was started on `rule`. With modules, one
+    /// match is enough for a head, and none is sought for a head that is known and stored.
     #[inline]
-    pub fn derive<'a>(
+    fn derive<'a>(
         &mut self,
         state: &'a State,
         join: &mut Join<Scan<'a>>,
@@ -125,11 +112,23 @@ impl<const LISTEN: bool> Worker<LISTEN> {
         rule: &Rule,
         limit: Option<u64>,
     ) -> Result<(), Full> {
+        let is_frugal = state.program.has_modules() && join.has_atoms();
+        if is_frugal
+            && join
+                .head(rule)
+                .is_some_and(|head| state.store.is_stored(head))
+        {
+            return Ok(());
+        }
         let before = self.tally.count;
         let mut result = Ok(());
         while result.is_ok() && join.next(rule, &mut &state.store) {
             self.tally.consider(Phase::Add, rule, join.substitution());
-            result = self.collect(state, join.apply(rule.head()), limit);
+            self.found.add(join.apply(rule.head()), &state.store);
+            result = self.found.tend(state, limit);
+            if is_frugal {
+                join.cut(rule);
+            }
         }
         if limit.is_some() && self.tally.count > before {
             *self
@@ -139,31 +138,27 @@ impl<const LISTEN: bool> Worker<LISTEN> {
         }
         result
     }
+}
 
-    #[inline(always)]
-    fn collect(&mut self, state: &State, head: Fact, limit: Option<u64>) -> Result<(), Full> {
-        match head {
-            [a, Const::SAME_AS, b] if a == b && state.store.is_live(a) => {}
-            [a, Const::SAME_AS, b] => {
-                // A key rule derives each equality both ways round.
-                if !self.is_recent([a.min(b), Const::SAME_AS, a.max(b)]) {
-                    self.equalities.push((a, b));
-                }
-            }
-            _ if self.is_recent(head) => {}
-            _ => {
-                self.derived.records.push(Record::new(head, STORED));
-                return self.derived.tend(state, limit);
-            }
-        }
-        Ok(())
-    }
+/// How many times as many matches as the rarest atom one that gives the whole head may have.
+const CANDIDATES: usize = 8;
 
-    #[inline]
-    fn is_recent(&mut self, fact @ [s, p, o]: Fact) -> bool {
-        let hash =
-            (s.0.wrapping_mul(0x85EB_CA6B) ^ p.0.rotate_left(16) ^ o.0).wrapping_mul(0x9E37_79B1);
-        let slot = self.recent.get_mut((hash >> (32 - RECENT_BITS)) as usize);
-        slot.is_some_and(|slot| std::mem::replace(slot, fact) == fact)
-    }
+/// An atom to start from that binds the head but not the body, with its matches. Each of those
+/// then needs only one witness.
+fn candidates<'a>(rule: &Rule, store: &'a Store) -> Option<(u32, Scan<'a>)> {
+    let binds = |atom: &Atom, terms: &[Term]| {
+        terms
+            .iter()
+            .all(|term| matches!(term, Term::Const(_)) || atom.contains(term))
+    };
+    let (at, atom) = (0..)
+        .zip(rule.body())
+        .find(|(_, atom)| binds(atom, rule.head()) && !binds(atom, rule.body().as_flattened()))?;
+    let rarest = rule
+        .body()
+        .iter()
+        .map(|atom| store.scan(constants(atom)).size())
+        .min()?;
+    let facts = store.scan(constants(atom));
+    (facts.size() <= CANDIDATES * rarest).then_some((at, facts))
 }

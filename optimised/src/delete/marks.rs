@@ -169,6 +169,11 @@ impl<'a, 'm> Unmarked<'a, 'm> {
             trigger,
         }
     }
+
+    #[inline]
+    fn admits(&self, fact: Fact, earlier: bool) -> bool {
+        !(earlier && fact == self.trigger || self.marks.has(fact, self.flag))
+    }
 }
 
 impl<'a> Source for Unmarked<'a, '_> {
@@ -186,6 +191,11 @@ impl<'a> Source for Unmarked<'a, '_> {
 
     #[inline]
     fn advance(&mut self, cursor: &mut Scan<'a>, earlier: bool) -> Option<Fact> {
-        cursor.find(|fact| !(earlier && *fact == self.trigger || self.marks.has(*fact, self.flag)))
+        cursor.find(|fact| self.admits(*fact, earlier))
+    }
+
+    #[inline]
+    fn contains(&mut self, fact: Fact, earlier: bool) -> bool {
+        self.store.is_stored(fact) && self.admits(fact, earlier)
     }
 }

@@ -187,7 +187,19 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
             }
             return Ok(());
         }
-        self.doubt_join.start(rule);
+        let Some(predicate) = self.program.loops_for(rule) else {
+            self.doubt_join.start(rule);
+            return self.seed_heads(rule);
+        };
+        for fact in self.store.loops(predicate) {
+            if self.doubt_join.start_at_body(rule, 0, fact) {
+                self.seed_heads(rule)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn seed_heads(&mut self, rule: &Rule) -> Result<(), GaveUp> {
         while self.doubt_join.next(rule, &mut self.store) {
             self.tally.count += 1;
             self.seed(self.doubt_join.apply(rule.head()));

@@ -56,10 +56,12 @@ impl Batch {
 
     /// Moves `records` here: as a chunk of their own, unless they are few.
     pub fn append(&mut self, records: &mut Vec<Record>) {
-        if records.len() > self.full / 8 {
-            self.chunks.push(std::mem::take(records));
-        } else {
-            self.extend(records.drain(..));
+        match self.chunks.last_mut() {
+            Some(last) if records.len() <= self.full / 8 && last.len() < self.full => {
+                last.append(records)
+            }
+            _ if records.is_empty() => {}
+            _ => self.chunks.push(std::mem::take(records)),
         }
     }
 

@@ -1,7 +1,7 @@
 //! The sorted entries of a few neighbouring constants.
 
 use super::entry::{Entry, Record};
-use super::page::{self, Edit, Page};
+use super::page::{self, Edit, Editor, Page};
 use crate::bits::heap_bytes;
 use crate::ensure;
 use std::hint::black_box;
@@ -52,31 +52,27 @@ impl Bucket {
         }
     }
 
-    /// See [`page::edit`]. No page is left with more than `most` entries.
-    pub fn edit(
-        &mut self,
-        batch: &mut [Entry],
-        edit: Edit,
-        most: usize,
-        changed: &mut impl FnMut(Entry),
-    ) {
+    /// See [`Editor::apply`]. No page is left with more entries than the editor allows.
+    pub fn edit(&mut self, batch: &mut [Entry], editor: &mut Editor) -> usize {
         match self {
             Self::Flat(page) => {
-                page::edit(page, batch, edit, changed);
-                if page.len() > most {
+                let changed = editor.apply(page, batch);
+                if page.len() > editor.most {
                     let mut paged = Paged {
                         floors: vec![Entry::default()],
                         pages: vec![std::mem::take(page)],
                     };
-                    paged.rebalance(0, 0, most);
+                    paged.rebalance(0, 0, editor.most);
                     *self = Self::Paged(Box::new(paged));
                 }
+                changed
             }
             Self::Paged(paged) => {
-                paged.edit(batch, edit, most, changed);
+                let changed = paged.edit(batch, editor);
                 if paged.pages.len() <= 1 {
                     *self = Self::Flat(paged.pages.pop().unwrap_or_default());
                 }
+                changed
             }
         }
     }
@@ -152,19 +148,17 @@ impl Paged {
         }
     }
 
-    fn edit(
-        &mut self,
-        mut batch: &mut [Entry],
-        edit: Edit,
-        most: usize,
-        changed: &mut impl FnMut(Entry),
-    ) {
-        let mut uneven = Vec::new();
-        while let Some(first) = batch.first() {
+    fn edit(&mut self, batch: &mut [Entry], editor: &mut Editor) -> usize {
+        let (edit, most) = (editor.edit, editor.most);
+        let (mut uneven, mut done, mut changed) = (Vec::new(), 0, 0);
+        while let Some(first) = batch.get(done) {
             let at = self.locate(*first);
-            let (part, rest) = batch.split_at_mut(self.share(at, batch, |entry| *entry));
-            batch = rest;
-            page::edit(&mut self.pages[at], part, edit, changed);
+            let share = self.share(at, &batch[done..], |entry| *entry);
+            let count = editor.apply(&mut self.pages[at], &mut batch[done..][..share]);
+            if changed < done {
+                batch.copy_within(done..done + count, changed);
+            }
+            (done, changed) = (done + share, changed + count);
             let len = self.pages[at].len();
             let joins = |other: usize| {
                 self.pages
@@ -187,6 +181,7 @@ impl Paged {
                 most,
             );
         }
+        changed
     }
 
     /// Splits the long pages from `first` to `last`, and joins the short ones.

@@ -4,6 +4,7 @@
 //! nothing, so threads take them without locks, and the result does not depend on the threads.
 
 use super::bucket::{Bucket, warm};
+use super::page::Editor;
 use super::{AHEAD, Batch, Edit, Entry, GROUP, Index, Record};
 use crate::bits::grow;
 use crate::threads::Threads;
@@ -29,8 +30,8 @@ impl Index {
         let shard = |buckets, first| Shard {
             buckets,
             first,
-            edit,
-            page,
+            editor: Editor::new(edit, page),
+            keep_changes,
         };
         if batch.len() < self.thresholds.shard {
             let records = batch.flatten();
@@ -44,6 +45,11 @@ impl Index {
         let lasts = threads.map(batch.chunks().iter(), |chunk| last_bucket(chunk));
         let end = lasts.into_iter().flatten().max().map_or(1, |last| last + 1);
         grow(&mut self.buckets, end);
+        if batch.len().max(end * GROUP as usize) <= self.thresholds.cached {
+            let input = batch.chunks().iter().map(Vec::as_slice);
+            let changes = shard(&mut self.buckets[..end], 0).apply(input);
+            return batch.replace(vec![changes]);
+        }
         let width = end.div_ceil(SHARDS).next_power_of_two();
         let parts = threads.map(batch.chunks_mut().iter_mut(), |chunk| {
             Part::new(&std::mem::take(chunk), width)
@@ -51,8 +57,7 @@ impl Index {
         let shards = self.buckets[..end].chunks_mut(width).enumerate();
         let changed = threads.map(shards, |(number, buckets)| {
             let input = parts.iter().map(|part| part.shard(number));
-            let changes = shard(buckets, number * width).apply(input);
-            if keep_changes { changes } else { Vec::new() }
+            shard(buckets, number * width).apply(input)
         });
         batch.replace(changed);
     }
@@ -116,21 +121,20 @@ struct Shard<'a> {
     buckets: &'a mut [Bucket],
     /// The number of the first of `buckets`.
     first: usize,
-    edit: Edit,
-    page: usize,
+    editor: Editor,
+    keep_changes: bool,
 }
 
 impl Shard<'_> {
     /// Returns the changes.
     fn apply<'r>(&mut self, input: impl Iterator<Item = &'r [Record]> + Clone) -> Vec<Record> {
         let len = input.clone().map(<[Record]>::len).sum();
-        let mut records = Vec::with_capacity(len);
         if len >= self.buckets.len() {
-            self.apply_by_counting(input, len, &mut records);
-        } else {
-            input.for_each(|piece| records.extend_from_slice(piece));
-            self.apply_by_comparing(&mut records);
+            return self.apply_by_counting(input, len);
         }
+        let mut records = Vec::with_capacity(len);
+        input.for_each(|piece| records.extend_from_slice(piece));
+        self.apply_by_comparing(&mut records);
         records
     }
 
@@ -154,10 +158,10 @@ impl Shard<'_> {
             entries.clear();
             entries.extend(group.map(|record| record.entry()));
             at += entries.len();
-            self.apply_to_bucket(bucket, &mut entries, |record| {
-                records[changed] = record;
+            for entry in self.apply_to_bucket(bucket, &mut entries) {
+                records[changed] = entry.record(bucket);
                 changed += 1;
-            });
+            }
         }
         records.truncate(changed);
     }
@@ -166,55 +170,59 @@ impl Shard<'_> {
         &mut self,
         input: impl Iterator<Item = &'r [Record]> + Clone,
         len: usize,
-        changed: &mut Vec<Record>,
-    ) {
+    ) -> Vec<Record> {
         let group = GROUP as usize;
         let base = self.first * group;
         let mut ends = vec![0; self.buckets.len() * group];
-        input
-            .clone()
-            .flatten()
-            .for_each(|record| ends[record.key.index() - base] += 1);
+        for piece in input.clone() {
+            for record in piece {
+                ends[record.key.index() - base] += 1;
+            }
+        }
         counts_to_starts(&mut ends);
         let mut entries = vec![Entry::default(); len];
-        input.flatten().for_each(|record| {
-            let place = &mut ends[record.key.index() - base];
-            entries[*place] = record.entry();
-            *place += 1;
-        });
+        for piece in input {
+            for record in piece {
+                let place = &mut ends[record.key.index() - base];
+                entries[*place] = record.entry();
+                *place += 1;
+            }
+        }
+        let mut changed = Vec::with_capacity(if self.keep_changes { len } else { 0 });
         let mut start = 0;
-        for (offset, ends) in ends.chunks(group).enumerate() {
+        for (bucket, ends) in (self.first..).zip(ends.chunks_exact(group)) {
             let from = start;
+            if ends[group - 1] == from {
+                continue;
+            }
             for &end in ends {
                 if end - start > 1 {
                     entries[start..end].sort_unstable();
                 }
                 start = end;
             }
-            if start > from {
-                let entries = &mut entries[from..start];
-                self.apply_to_bucket(self.first + offset, entries, |record| changed.push(record));
-            }
+            let changes = self.apply_to_bucket(bucket, &mut entries[from..start]);
+            changed.extend(changes.iter().map(|entry| entry.record(bucket)));
         }
+        changed
     }
 
-    /// `entries` are sorted, and there is at least one.
-    fn apply_to_bucket(
-        &mut self,
-        bucket: usize,
-        entries: &mut [Entry],
-        mut changed: impl FnMut(Record),
-    ) {
-        let mut last = 0;
-        for at in 1..entries.len() {
+    /// `entries` are sorted, and there is at least one. Returns the changes, if they are kept.
+    #[inline]
+    fn apply_to_bucket<'e>(&mut self, bucket: usize, entries: &'e mut [Entry]) -> &'e [Entry] {
+        let repeats = |pair: &[Entry]| pair[1] <= pair[0].ceiling();
+        let mut last = entries
+            .windows(2)
+            .position(repeats)
+            .unwrap_or(entries.len() - 1);
+        for at in last + 1..entries.len() {
             let (kept, entry) = (entries[last], entries[at]);
             let same = entry <= kept.ceiling();
             last += usize::from(!same);
             entries[last] = entry.with_flags(entry.flags() | if same { kept.flags() } else { 0 });
         }
-        let batch = &mut entries[..=last];
-        self.buckets[bucket - self.first].edit(batch, self.edit, self.page, &mut |entry| {
-            changed(entry.record(bucket));
-        });
+        let changed =
+            self.buckets[bucket - self.first].edit(&mut entries[..=last], &mut self.editor);
+        &entries[..if self.keep_changes { changed } else { 0 }]
     }
 }

@@ -1,6 +1,8 @@
 //! Editing one short sorted list of entries.
 
 use super::entry::{Entry, FRESH, STORED};
+use crate::bits::grow;
+use smallvec::SmallVec;
 
 pub(super) type Page = Vec<Entry>;
 
@@ -15,20 +17,45 @@ pub(crate) enum Edit {
     Clear,
 }
 
-/// Applies `batch`, which is sorted, has one entry a fact and is used as scratch space.
-/// Calls `changed` with each fact whose flags changed, and with those flags.
-#[inline]
-pub(super) fn edit(
-    page: &mut Page,
-    batch: &mut [Entry],
-    edit: Edit,
-    changed: &mut impl FnMut(Entry),
-) {
-    match edit {
-        Edit::Clear => clear(page, batch, changed),
-        Edit::Set => set(page, batch, 0, changed),
-        Edit::SetFresh => set(page, batch, FRESH, changed),
+/// An [`Edit`], and the room to carry it out.
+pub(super) struct Editor {
+    pub edit: Edit,
+    /// The most entries in a page.
+    pub most: usize,
+    scratch: Vec<Entry>,
+}
+
+impl Editor {
+    pub fn new(edit: Edit, most: usize) -> Self {
+        Self {
+            edit,
+            most,
+            scratch: Vec::new(),
+        }
     }
+
+    /// Applies `batch`, which is sorted and has one entry a fact. Moves the facts whose flags changed
+    /// to its front, with those flags, and returns their number.
+    #[inline]
+    pub fn apply(&mut self, page: &mut Page, batch: &mut [Entry]) -> usize {
+        let fresh = match self.edit {
+            Edit::Clear => return clear(page, batch),
+            Edit::Set => 0,
+            Edit::SetFresh => FRESH,
+        };
+        if page.is_empty() {
+            fill(page, batch, fresh)
+        } else if is_dense(page, batch) {
+            merge(page, batch, fresh, &mut self.scratch)
+        } else {
+            insert(page, batch, fresh)
+        }
+    }
+}
+
+/// Whether it is cheaper to walk through `page` than to search it for each of `batch`.
+fn is_dense(page: &Page, batch: &[Entry]) -> bool {
+    page.len() < batch.len() * 8
 }
 
 /// How many of the sorted `entries` are below `target`.
@@ -53,89 +80,109 @@ pub(super) fn count_below(mut entries: &[Entry], target: Entry) -> usize {
     skipped + entries.partition_point(|entry| *entry < target)
 }
 
-/// The first position from `from` whose entry is not below `target`.
+/// The flags that `entry` brings to a fact that `had` these.
 #[inline]
-fn seek(page: &[Entry], from: usize, target: Entry, dense: bool) -> usize {
-    let rest = &page[from..];
-    from + if dense {
-        rest.iter().take_while(|entry| **entry < target).count()
-    } else {
-        count_below(rest, target)
-    }
+fn gain(entry: Entry, had: u32, fresh: u32) -> u32 {
+    let gained = entry.flags() & !had;
+    gained | if gained & STORED != 0 { fresh } else { 0 }
 }
 
-fn set(page: &mut Page, batch: &mut [Entry], fresh: u32, changed: &mut impl FnMut(Entry)) {
-    if page.is_empty() {
-        page.reserve_exact(batch.len());
-        page.extend(batch.iter().map(|entry| {
-            let fresh = if entry.flags() & STORED != 0 {
-                fresh
-            } else {
-                0
-            };
-            entry.with_flags(entry.flags() | fresh)
-        }));
-        return page.iter().copied().for_each(changed);
+fn fill(page: &mut Page, batch: &mut [Entry], fresh: u32) -> usize {
+    if fresh != 0 {
+        batch
+            .iter_mut()
+            .for_each(|entry| *entry = entry.with_flags(gain(*entry, 0, fresh)));
     }
-    let dense = page.len() < batch.len() * 8;
-    let (mut at, mut absent) = (0, 0);
+    page.reserve_exact(batch.len());
+    page.extend_from_slice(batch);
+    batch.len()
+}
+
+/// An empty page for `len` entries, unless `page` has room for them.
+///
+/// Not `reserve`: glibc's `realloc` locks the heap of the thread that allocated the page, where
+/// allocating and freeing mostly stay within this thread's cache of blocks.
+#[inline]
+fn larger(page: &Page, len: usize) -> Option<Page> {
+    (len > page.capacity()).then(|| Page::with_capacity(len.max(page.len() + page.len() / 8)))
+}
+
+fn merge(page: &mut Page, batch: &mut [Entry], fresh: u32, scratch: &mut Vec<Entry>) -> usize {
+    grow(scratch, page.len() + batch.len());
+    let (old, merged) = (&page[..], &mut scratch[..]);
+    let (mut at, mut len, mut changed) = (0, 0, 0);
+    for i in 0..batch.len() {
+        let (entry, mut had) = (batch[i], 0);
+        while let Some(&next) = old.get(at).filter(|next| **next <= entry.ceiling()) {
+            at += 1;
+            if next >= entry.floor() {
+                had = next.flags();
+                break;
+            }
+            merged[len] = next;
+            len += 1;
+        }
+        let gained = gain(entry, had, fresh);
+        merged[len] = entry.with_flags(had | gained);
+        len += 1;
+        batch[changed] = entry.with_flags(gained);
+        changed += usize::from(gained != 0);
+    }
+    if changed > 0 {
+        let rest = &old[at..];
+        merged[len..][..rest.len()].copy_from_slice(rest);
+        len += rest.len();
+        match larger(page, len) {
+            Some(larger) => *page = larger,
+            None => page.clear(),
+        }
+        page.extend_from_slice(&merged[..len]);
+    }
+    changed
+}
+
+fn insert(page: &mut Page, batch: &mut [Entry], fresh: u32) -> usize {
+    let mut absent = SmallVec::<[(usize, Entry); 16]>::new();
+    let (mut at, mut changed) = (0, 0);
     for i in 0..batch.len() {
         let entry = batch[i];
-        at = seek(page, at, entry.floor(), dense);
+        at += count_below(&page[at..], entry.floor());
         let present = page.get_mut(at).filter(|old| **old <= entry.ceiling());
         let had = present.as_ref().map_or(0, |old| old.flags());
-        let mut gained = entry.flags() & !had;
-        if gained == 0 {
-            continue;
-        }
-        if gained & STORED != 0 {
-            gained |= fresh;
-        }
-        changed(entry.with_flags(gained));
-        let entry = entry.with_flags(had | gained);
+        let gained = gain(entry, had, fresh);
         match present {
-            Some(old) => *old = entry,
-            None => {
-                batch[absent] = entry;
-                absent += 1;
-            }
+            Some(old) => *old = entry.with_flags(had | gained),
+            None => absent.push((at, entry.with_flags(gained))),
         }
+        batch[changed] = entry.with_flags(gained);
+        changed += usize::from(gained != 0);
     }
-
-    // Merge from the back, so that no entry moves twice.
-    let mut old = page.len();
-    if old + absent > page.capacity() {
-        // Not `reserve`: glibc's `realloc` locks the heap of the thread that allocated the page,
-        // where allocating and freeing mostly stay within this thread's cache of blocks.
-        let mut larger = Page::with_capacity(old + absent.max(old / 8));
+    let (mut end, len) = (page.len(), page.len() + absent.len());
+    if let Some(mut larger) = larger(page, len) {
         larger.extend_from_slice(page);
         *page = larger;
     }
-    page.extend_from_slice(&batch[..absent]);
-    while absent > 0 && old > 0 {
-        let entry = batch[absent - 1];
-        if dense {
-            let keep = page[old - 1] > entry;
-            page[old + absent - 1] = if keep { page[old - 1] } else { entry };
-            old -= usize::from(keep);
-            absent -= usize::from(!keep);
-        } else {
-            let place = count_below(&page[..old], entry);
-            page.copy_within(place..old, place + absent);
-            page[place + absent - 1] = entry;
-            old = place;
-            absent -= 1;
-        }
+    page.resize(len, Entry::default());
+    // From the back, so that no entry moves twice.
+    for (before, &(place, entry)) in absent.iter().enumerate().rev() {
+        page.copy_within(place..end, place + before + 1);
+        page[place + before] = entry;
+        end = place;
     }
-    page[..absent].copy_from_slice(&batch[..absent]);
+    changed
 }
 
-fn clear(page: &mut Page, batch: &[Entry], changed: &mut impl FnMut(Entry)) {
-    let dense = page.len() < batch.len() * 8;
+fn clear(page: &mut Page, batch: &mut [Entry]) -> usize {
+    let dense = is_dense(page, batch);
     // The entries before `kept` are final, and those from `read` on have yet to move there.
-    let (mut at, mut kept, mut read) = (0, 0, 0);
-    for entry in batch {
-        at = seek(page, at, entry.floor(), dense);
+    let (mut at, mut kept, mut read, mut changed) = (0, 0, 0, 0);
+    for i in 0..batch.len() {
+        let (entry, rest) = (batch[i], &page[at..]);
+        at += if dense {
+            rest.iter().take_while(|old| **old < entry.floor()).count()
+        } else {
+            count_below(rest, entry.floor())
+        };
         let Some(old) = page.get_mut(at).filter(|old| **old <= entry.ceiling()) else {
             continue;
         };
@@ -143,7 +190,8 @@ fn clear(page: &mut Page, batch: &[Entry], changed: &mut impl FnMut(Entry)) {
         if lost == 0 {
             continue;
         }
-        changed(entry.with_flags(lost));
+        batch[changed] = entry.with_flags(lost);
+        changed += 1;
         *old = old.with_flags(old.flags() & !lost);
         if old.flags() == 0 {
             if kept != read {
@@ -158,6 +206,7 @@ fn clear(page: &mut Page, batch: &[Entry], changed: &mut impl FnMut(Entry)) {
     if page.capacity() > page.len() + page.len() / 2 {
         page.shrink_to_fit();
     }
+    changed
 }
 
 pub(super) fn age(page: &mut Page) {

@@ -1,6 +1,6 @@
 //! Counts of the kinds of rule in π(Π).
 
-use super::role::{Closure, Keyed, Role};
+use super::role::{Closure, Keyed, Role, can_wait};
 use bfeq_model::{Const, Rule, Term};
 use hashbrown::HashMap;
 use std::collections::BTreeMap;
@@ -11,6 +11,8 @@ pub(super) struct Census {
     pub read_equality: i32,
     /// Those that are evaluated by a join which tells fresh facts from old ones.
     pub join: i32,
+    /// Those of them that [`can_wait`].
+    pub can_wait: i32,
     /// The transitive and the symmetric ones, for the predicates that have any.
     pub closing: HashMap<Const, [i32; 2]>,
     /// The rules of each key that has any.
@@ -23,6 +25,7 @@ impl Census {
         if rule.body().iter().any(reads) {
             self.read_equality += change;
         }
+        self.can_wait += change * i32::from(can_wait(rule, role));
         match role {
             Role::Ordinary if rule.body().len() > 1 => self.join += change,
             Role::Ordinary => {}

@@ -1,6 +1,7 @@
 //! How much the other rules have to do with the pairs of a clique.
 
-use super::Program;
+use super::triggers::Triggers;
+use super::{Closure, Program};
 use crate::classes::Classes;
 use bfeq_model::{Atom, Const, Rule, Term};
 
@@ -23,13 +24,22 @@ fn reads_one_end(rule: &Rule) -> bool {
 }
 
 impl Program {
+    /// The symmetric-transitive predicate from whose loops alone `rule` derives all that it does.
+    pub fn loops_for(&self, rule: &Rule) -> Option<Const> {
+        let &[[_, Term::Const(predicate), _]] = rule.body() else {
+            return None;
+        };
+        let is_clique = self.closure(predicate) == Some(Closure::SymmetricTransitive);
+        (is_clique && reads_one_end(rule)).then_some(predicate)
+    }
+
     /// Reads the rules that mention `predicate`, which has a module.
     pub fn isolation(&self, predicate: Const, classes: &Classes) -> Isolation {
         if classes.is_merged(predicate) {
             return Isolation::default();
         }
         let mut isolation = Isolation {
-            loops_suffice: !self.bodies.has_variable_predicate(),
+            loops_suffice: !self.bodies.iter().any(Triggers::has_variable_predicate),
             underived: !self.heads.has_variable_predicate(),
         };
         let has_it = |[_, p, _]: &Atom| *p == Term::Const(predicate);

@@ -10,7 +10,7 @@ mod shapes;
 mod triggers;
 
 pub(crate) use projection::Projection;
-pub(crate) use role::{Closure, Keyed, Role};
+pub(crate) use role::{Closure, Keyed, Role, can_wait};
 pub(crate) use triggers::Trigger;
 
 use crate::bits::grow;
@@ -37,7 +37,8 @@ pub(crate) struct Program {
     projections: Vec<Option<Projection>>,
     mentions: Mentions,
     heads: Triggers,
-    bodies: Triggers,
+    /// Of the rules that cannot wait, and of those that can.
+    bodies: [Triggers; 2],
     census: Census,
     modules: bool,
 }
@@ -62,7 +63,7 @@ impl Program {
             projections: Vec::new(),
             mentions: Mentions::default(),
             heads: Triggers::new(few),
-            bodies: Triggers::new(few),
+            bodies: [few; 2].map(Triggers::new),
             census: Census::default(),
             modules,
         }
@@ -129,18 +130,40 @@ impl Program {
         self.originals_with(c).map(|id| self.originals[id].1)
     }
 
+    /// Whether instances of rules may be left out when their heads come some other way.
+    #[inline]
+    pub fn has_modules(&self) -> bool {
+        self.modules
+    }
+
     /// Whether a body atom may match a fact `c ≈ c`.
     #[inline]
     pub fn reads_equality(&self) -> bool {
         self.census.read_equality > 0
     }
 
-    pub fn has_joins(&self) -> bool {
-        self.census.join > 0
+    /// Whether there is a rule that tells fresh facts from old ones, and is not `waiting`.
+    pub fn has_joins(&self, waiting: bool) -> bool {
+        self.census.join > if waiting { self.census.can_wait } else { 0 }
     }
 
-    pub fn may_have_closures(&self) -> bool {
-        !self.census.closing.is_empty()
+    /// The numbers of the normal rules that [`can_wait`].
+    pub fn waiting(&self) -> impl Iterator<Item = u32> + '_ {
+        let rules = self.normals.iter();
+        rules
+            .filter_map(|(id, rule, normal)| can_wait(rule, normal.role).then_some(id))
+            .take(self.census.can_wait as usize)
+    }
+
+    /// At least as many as there are [`closed_predicates`](Self::closed_predicates).
+    pub fn count_closures(&self) -> usize {
+        self.census.closing.len()
+    }
+
+    /// The predicates that have a closure module.
+    pub fn closed_predicates(&self) -> impl Iterator<Item = Const> + '_ {
+        let predicates = self.census.closing.keys().copied();
+        predicates.filter(|predicate| self.closure(*predicate).is_some())
     }
 
     #[inline]
@@ -181,14 +204,42 @@ impl Program {
     /// Appends the body atoms through which `fact` and other facts of `store` may derive something.
     #[inline]
     pub fn match_body(&self, fact: Fact, store: &Store, found: &mut Vec<Trigger>) {
-        self.bodies.find(fact, store, found);
+        self.bodies[0].find(fact, store, found);
+        self.match_waiting(fact, store, found);
+    }
+
+    /// Appends those of them whose rules [`can_wait`].
+    #[inline]
+    pub fn match_waiting(&self, fact: Fact, store: &Store, found: &mut Vec<Trigger>) {
+        if self.census.can_wait > 0 {
+            self.bodies[1].find(fact, store, found);
+        }
+    }
+
+    /// Appends the others. With `derive`, it is given the heads of projections in their place.
+    #[inline(always)]
+    pub fn match_urgent(
+        &self,
+        fact: Fact,
+        store: &Store,
+        found: &mut Vec<Trigger>,
+        mut derive: Option<impl FnMut(Fact)>,
+    ) {
+        self.bodies[0].offer(fact, store, found, |trigger| {
+            let (Some(derive), Some(projection)) = (&mut derive, self.projection(trigger.rule))
+            else {
+                return false;
+            };
+            derive(projection.apply(fact));
+            true
+        });
     }
 
     /// Makes room for `more` rules.
     pub fn reserve(&mut self, more: usize) {
         self.originals.reserve(more);
         self.normals.reserve(more);
-        self.bodies.reserve(more);
+        self.bodies[0].reserve(more);
     }
 
     /// Returns whether `rule` is new in Π. It gets into π(Π) through [`attach_new`](Self::attach_new),
@@ -270,8 +321,9 @@ impl Program {
                     atom: HEAD,
                 },
             );
+            let bodies = &mut self.bodies[usize::from(can_wait(rule, *role))];
             for atom in 0..rule.body().len() as u32 {
-                self.bodies.insert(rule, Trigger { rule: id, atom });
+                bodies.insert(rule, Trigger { rule: id, atom });
             }
             new.push(id);
         }
@@ -298,8 +350,9 @@ impl Program {
                     atom: HEAD,
                 },
             );
+            let bodies = &mut self.bodies[usize::from(can_wait(&rule, normal.role))];
             for atom in 0..rule.body().len() as u32 {
-                self.bodies.remove(&rule, Trigger { rule: id, atom });
+                bodies.remove(&rule, Trigger { rule: id, atom });
             }
         } else {
             self.normals[id].1.exact = self.has_only_itself(id);
@@ -335,7 +388,7 @@ impl Program {
         );
 
         let (mut heads, mut bodies, mut census, mut originals) =
-            (Vec::new(), Vec::new(), Census::default(), 0);
+            (Vec::new(), [Vec::new(), Vec::new()], Census::default(), 0);
         for (id, rule, normal) in self.normals.iter() {
             ensure!(!normal.originals.is_empty(), "{rule:?} has no original");
             ensure!(
@@ -348,7 +401,8 @@ impl Program {
                 rule: id,
                 atom: HEAD,
             });
-            bodies.extend((0..rule.body().len() as u32).map(|atom| Trigger { rule: id, atom }));
+            bodies[usize::from(can_wait(rule, normal.role))]
+                .extend((0..rule.body().len() as u32).map(|atom| Trigger { rule: id, atom }));
         }
         ensure!(
             originals == self.originals.iter().count(),
@@ -361,7 +415,7 @@ impl Program {
             "the index of heads is wrong"
         );
         ensure!(
-            self.bodies.contents(rule) == Some(bodies),
+            self.bodies.each_ref().map(|bodies| bodies.contents(rule)) == bodies.map(Some),
             "the index of body atoms is wrong"
         );
         Ok(())

@@ -1,6 +1,6 @@
 //! The commonest rules need no join, and no substitution either.
 
-use crate::key::{ANY, Probe};
+use crate::key::{ANY, Probe, constant};
 use bfeq_model::{Const, Fact, Rule, Term};
 
 /// A rule whose only body atom repeats no variable, so that its constants alone decide a match.
@@ -8,6 +8,7 @@ use bfeq_model::{Const, Fact, Rule, Term};
 pub(crate) struct Projection {
     /// For each position of the head: a position of the body atom, or 3 for a constant.
     sources: [u8; 3],
+    /// The head, with zero for its variables.
     constants: [Const; 3],
     /// The body atom, with [`ANY`] for its variables.
     body: Probe,
@@ -23,10 +24,13 @@ impl Projection {
             .filter(|term| matches!(term, Term::Var(_)))
             .count();
         let source = |term: Term| atom.iter().position(|other| *other == term).unwrap_or(3) as u8;
-        let constant = |term: Term| if let Term::Const(c) = term { c } else { ANY };
+
         (variables == rule.variables()).then(|| Self {
             sources: rule.head().map(source),
-            constants: rule.head().map(constant),
+            constants: rule
+                .head()
+                .map(constant)
+                .map(|c| if c == ANY { Const(0) } else { c }),
             body: atom.map(constant),
         })
     }
@@ -58,6 +62,9 @@ impl Projection {
     /// The head, for a fact that matches the body.
     #[inline]
     pub fn apply(&self, [s, p, o]: Fact) -> Fact {
-        std::array::from_fn(|i| [s, p, o, self.constants[i]][usize::from(self.sources[i] & 3)])
+        let values = [s.0, p.0, o.0, 0];
+        std::array::from_fn(|i| {
+            Const(values[usize::from(self.sources[i] & 3)] | self.constants[i].0)
+        })
     }
 }

@@ -79,6 +79,12 @@ impl Role {
     }
 }
 
+/// Whether a rule is a join that derives no equality, so that nothing is lost by putting it off.
+pub(crate) fn can_wait(rule: &Rule, role: Role) -> bool {
+    let may_equate = matches!(rule.head()[1], Term::Var(_) | Term::Const(Const::SAME_AS));
+    role == Role::Ordinary && rule.body().len() > 1 && !may_equate
+}
+
 /// How the rules of π(Π) close a predicate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Closure {

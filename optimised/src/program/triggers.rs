@@ -2,9 +2,9 @@
 
 use super::shapes::Shapes;
 use crate::index::STORED;
-use crate::key::{ANY, Key, project};
+use crate::key::{ANY, Key, constant, project};
 use crate::store::Store;
-use bfeq_model::{Atom, Const, Fact, Rule, Term};
+use bfeq_model::{Atom, Const, Fact, Rule};
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
@@ -53,13 +53,6 @@ struct Side {
 struct Anchor {
     side: usize,
     edge: (Const, Const),
-}
-
-fn constant(term: Term) -> Const {
-    match term {
-        Term::Const(c) => c,
-        Term::Var(_) => ANY,
-    }
 }
 
 fn atom_of(rule: &Rule, atom: u32) -> &Atom {
@@ -163,12 +156,27 @@ impl Triggers {
     /// Appends each atom that matches `fact` in a rule whose body may hold in `store`, once.
     #[inline]
     pub fn find(&self, fact: Fact, store: &Store, found: &mut Vec<Trigger>) {
+        self.offer(fact, store, found, |_| false);
+    }
+
+    /// As [`find`](Self::find), but leaves out those that `takes` deals with. It is offered at least
+    /// the atoms that are alone in their bodies.
+    #[inline(always)]
+    pub fn offer(
+        &self,
+        fact: Fact,
+        store: &Store,
+        found: &mut Vec<Trigger>,
+        mut takes: impl FnMut(Trigger) -> bool,
+    ) {
         for shape in self.shapes.matching(fact) {
             let Some(group) = self.groups.get(&project(fact, shape)) else {
                 continue;
             };
-            for trigger in &group.listed {
-                found.push(*trigger);
+            for &trigger in &group.listed {
+                if !takes(trigger) {
+                    found.push(trigger);
+                }
             }
             let Some(sides) = &group.sides else {
                 continue;

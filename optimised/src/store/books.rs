@@ -32,53 +32,29 @@ impl Books {
         large: bool,
     ) {
         let stored = || {
-            let mut enliven = |c: Const| {
-                if self.live.insert(c) {
-                    new_live.push(c);
-                }
-            };
-            live.iter().copied().for_each(&mut enliven);
-            changed
-                .iter()
-                .filter(|record| record.has(STORED))
-                .for_each(|record| {
-                    self.stored += 1;
-                    enliven(record.key);
-                    enliven(record.predicate);
-                    enliven(record.other());
-                });
-            if !new_live.is_empty() && self.live.insert(Const::SAME_AS) {
+            let known = &mut self.live;
+            new_live.extend(live.iter().filter(|c| known.insert(**c)));
+            for chunk in changed.chunks() {
+                self.stored += enliven(chunk, known, new_live);
+            }
+            if !new_live.is_empty() && known.insert(Const::SAME_AS) {
                 new_live.push(Const::SAME_AS);
             }
             self.live_count += new_live.len();
         };
         let explicit = || {
-            changed
-                .iter()
-                .filter(|record| record.has(EXPLICIT))
-                .for_each(|record| {
-                    self.explicit += 1;
-                    self.occurrences.add(record.key);
-                    self.occurrences.add(record.predicate);
-                    self.occurrences.add(record.other());
-                });
+            for chunk in changed.chunks() {
+                self.explicit += self.occurrences.add_explicit(chunk);
+            }
         };
-        let predicates = || {
-            changed
-                .chunks()
-                .iter()
-                .for_each(|chunk| self.predicates.add(chunk))
-        };
+        let predicates = || self.predicates.add(changed);
         threads.both(large, predicates, || threads.both(large, stored, explicit));
     }
 
     /// Enters new facts of I, but not `c ≈ c` for their constants.
     pub fn add_pairs(&mut self, changed: &Batch) {
         self.stored += changed.len();
-        changed
-            .chunks()
-            .iter()
-            .for_each(|chunk| self.predicates.add(chunk));
+        self.predicates.add(changed);
     }
 
     /// Enters flags that were cleared in `index`.
@@ -123,4 +99,22 @@ impl Books {
         );
         Ok(())
     }
+}
+
+/// Adds the constants of the stored ones of `records` to `live`, and to `new` if they were not in
+/// it. Returns how many are stored.
+fn enliven(records: &[Record], live: &mut Bits, new: &mut Vec<Const>) -> usize {
+    let mut count = 0;
+    for record in records.iter().filter(|record| record.has(STORED)) {
+        count += 1;
+        let mut enliven = |c| {
+            if live.insert(c) {
+                new.push(c);
+            }
+        };
+        enliven(record.key);
+        enliven(record.predicate);
+        enliven(record.other());
+    }
+    count
 }

@@ -1,6 +1,7 @@
 //! How often each constant occurs in E.
 
 use crate::bits::{Bits, grow, heap_bytes};
+use crate::index::{EXPLICIT, Record};
 use bfeq_model::Const;
 use hashbrown::HashMap;
 
@@ -21,8 +22,29 @@ impl Occurrences {
         self.any.contains(c)
     }
 
+    /// Counts the constants of the explicit ones of `records`, and returns how many those are.
+    pub fn add_explicit(&mut self, records: &[Record]) -> usize {
+        let mut count = 0;
+        for record in records.iter().filter(|record| record.has(EXPLICIT)) {
+            count += 1;
+            self.add(record.key);
+            self.add(record.predicate);
+            self.add(record.other());
+        }
+        count
+    }
+
     #[inline(always)]
-    pub fn add(&mut self, c: Const) {
+    fn add(&mut self, c: Const) {
+        match self.low.get_mut(c.index()) {
+            Some(low) if (1..u8::MAX).contains(low) => *low += 1,
+            _ => self.add_at_edge(c),
+        }
+    }
+
+    /// For a constant that may be new, or whose byte is full.
+    #[inline(always)]
+    fn add_at_edge(&mut self, c: Const) {
         grow(&mut self.low, c.index() + 1);
         self.any.include(c);
         let low = &mut self.low[c.index()];

@@ -1,6 +1,6 @@
 //! Where each predicate is used.
 
-use crate::index::{Index, Record, STORED};
+use crate::index::{Batch, Index, Record, STORED};
 use bfeq_model::Const;
 use hashbrown::HashMap;
 use std::collections::BTreeMap;
@@ -40,20 +40,14 @@ impl Predicates {
     }
 
     /// Enters the sorted records whose flags were set.
-    pub fn add(&mut self, changed: &[Record]) {
-        summarise(
-            changed,
-            |Summary {
-                 predicate,
-                 word,
-                 buckets,
-                 stored,
-             }| {
-                let uses = self.0.entry(predicate).or_default();
-                uses.stored += stored;
-                *uses.buckets.entry(word).or_default() |= buckets;
-            },
-        );
+    pub fn add(&mut self, changed: &Batch) {
+        for chunk in changed.chunks() {
+            summarise(chunk, |summary| {
+                let uses = self.0.entry(summary.predicate).or_default();
+                uses.stored += summary.stored;
+                *uses.buckets.entry(summary.word).or_default() |= summary.buckets;
+            });
+        }
     }
 
     /// Enters the sorted records whose flags were cleared in `index`.

@@ -82,6 +82,15 @@ impl Store {
         scan
     }
 
+    /// The facts of I of the form `predicate(x, x)`, without a look at the others.
+    pub fn loops(&self, predicate: Const) -> impl Iterator<Item = Fact> + '_ {
+        let from = move |bucket| self.books.predicates.next_bucket(predicate, bucket);
+        std::iter::successors(from(0), move |bucket| from(bucket + 1))
+            .flat_map(|bucket| bucket * GROUP..(bucket + 1) * GROUP)
+            .map(move |x| [Const(x), predicate, Const(x)])
+            .filter(|fact| self.is_stored(*fact))
+    }
+
     /// The facts of I that mention `c`. One that mentions it twice comes twice.
     pub fn mentioning(&self, c: Const) -> impl Iterator<Item = Fact> + '_ {
         mentions(c).into_iter().flat_map(|probe| self.scan(probe))
@@ -203,5 +212,14 @@ impl<'a> Source for &'a Store {
     #[inline]
     fn advance(&mut self, cursor: &mut Scan<'a>, _: bool) -> Option<Fact> {
         cursor.next()
+    }
+
+    #[inline]
+    fn contains(&mut self, fact: Fact, earlier: bool) -> bool {
+        let mask = if earlier { STORED | FRESH } else { STORED };
+        match fact {
+            [_, Const::SAME_AS, _] => self.open(fact, earlier).next().is_some(),
+            _ => self.by_subject.flags(fact) & mask == STORED,
+        }
     }
 }
