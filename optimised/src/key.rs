@@ -52,6 +52,12 @@ pub(crate) fn project(fact: Fact, mask: usize) -> Key {
     }))
 }
 
+/// A bit that `c` shares with other constants, for ruling most of them out before a look-up.
+#[inline]
+pub(crate) fn bit(c: Const) -> u64 {
+    1 << (c.0 % 64)
+}
+
 /// The fact `c ≈ c`.
 #[inline]
 pub(crate) fn reflexive(c: Const) -> Fact {

@@ -7,7 +7,7 @@
 
 use super::{Addition, Full, check_room};
 use crate::index::{Batch, Record, STORED};
-use crate::key::ANY;
+use crate::key::{ANY, bit};
 
 use crate::program::Closure;
 use crate::store::Store;
@@ -36,8 +36,6 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
     pub(super) fn close(&mut self) -> Result<(), Full> {
         let (store, program) = (&self.state.store, &self.state.program);
         let unclosed = std::mem::take(&mut self.unclosed);
-        // A bit for each, shared with others, spares most facts the look-up.
-        let bit = |predicate: Const| 1u64 << (predicate.0 % 64);
         let closed = if self.pending.len() > program.count_closures() {
             program.closed_predicates().fold(0, |bits, p| bits | bit(p))
         } else {

@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 
 pub(super) struct Ledger {
     /// The look-ups that are not worth keeping account of.
-    petty: usize,
+    pub petty: usize,
     /// By the representatives of subject and predicate.
     accounts: HashMap<(Const, Const), Account>,
 }

@@ -91,6 +91,12 @@ impl<'a> Gamma<'a> {
         }
     }
 
+    /// Whether the class of this representative has been divided, and has several blocks.
+    #[inline]
+    pub fn is_seen_divided(&self, c: Const) -> bool {
+        self.state.classes.is_merged(c) && self.counts.get(&c).is_some_and(|count| *count > 1)
+    }
+
     #[inline]
     fn count(&mut self, class: Const, depth: usize) -> u32 {
         let known = self.counts.get(&class).copied();

@@ -28,6 +28,8 @@ pub(super) const CLASSES_CHECKED: u16 = 1 << 8;
 
 /// `allProved` has been found to hold, which is final.
 pub(super) const ALL_PROVED: u16 = 1 << 9;
+/// A glance has shown that all which it represents still holds. It need not be in C or P.
+pub(super) const SAFE: u16 = 1 << 10;
 
 /// The number of a [`Mark`].
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -92,10 +94,13 @@ impl Marks {
     }
 
     #[inline]
+    pub fn find(&self, fact: Fact) -> Option<&Mark> {
+        self.ids.get(&Key(fact)).map(|id| &self[*id])
+    }
+
+    #[inline]
     pub fn has(&self, fact: Fact, flag: u16) -> bool {
-        self.ids
-            .get(&Key(fact))
-            .is_some_and(|id| self[*id].has(flag))
+        self.find(fact).is_some_and(|mark| mark.has(flag))
     }
 
     /// Puts `fact`, which the marked fact represents, into Y.

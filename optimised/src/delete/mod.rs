@@ -9,6 +9,7 @@ mod cliques;
 mod closure;
 mod explicit;
 mod gamma;
+mod glance;
 mod links;
 mod marks;
 mod proved;
@@ -26,7 +27,7 @@ use crate::state::{Changes, State};
 use crate::store::{Scan, Store};
 use crate::tally::Tally;
 use bfeq_model::{Const, Fact, Phase, Rule};
-use marks::{ALL_PROVED, DISPROVED, DOUBTFUL, Id, Marks, PROPAGATED, PROVED, SEED, Unmarked};
+use marks::{ALL_PROVED, DISPROVED, DOUBTFUL, Id, Marks, PROPAGATED, PROVED, SAFE, SEED, Unmarked};
 use smallvec::SmallVec;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
@@ -137,14 +138,18 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
 
     /// The body of the main loop, for one fact of D.
     fn decide(&mut self, id: Id) -> Result<(), GaveUp> {
-        self.check_provability(id)?;
+        if self.glance(id) {
+            self.check_budget()?;
+        } else {
+            self.check_provability(id)?;
+        }
         for id in self.unsettled.drain(..) {
             if self.marks[id].proved == 0 {
                 self.marks[id].set(DISPROVED);
             }
         }
-        if !self.all_proved(id) {
-            self.doubt_consequences(self.marks[id].fact)?;
+        if !self.marks[id].has(SAFE) && !self.all_proved(id) {
+            self.doubt_consequences(id)?;
             self.marks[id].set(PROPAGATED);
         }
         if let Some(progress) = &self.options.progress {
@@ -240,7 +245,8 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         self.program.reads_equality() || self.classes.is_merged(Const::SAME_AS)
     }
 
-    fn doubt_consequences(&mut self, fact: Fact) -> Result<(), GaveUp> {
+    fn doubt_consequences(&mut self, id: Id) -> Result<(), GaveUp> {
+        let (fact, holds_in_part) = (self.marks[id].fact, self.marks[id].proved > 0);
         let (store, program) = (self.store, self.program);
         if let [c, Const::SAME_AS, _] = fact
             && self.classes.is_merged(c)
@@ -267,7 +273,10 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         program.match_body(fact, store, &mut self.triggers);
         while let Some(Trigger { rule, atom }) = self.triggers.pop() {
             if !LISTEN && let Some(projection) = program.projection(rule) {
-                self.doubt_and_count(projection.apply(fact))?;
+                let head = projection.apply(fact);
+                if !(holds_in_part && self.carries_over(projection, head)) {
+                    self.doubt_and_count(head)?;
+                }
                 continue;
             }
             let (rule, role) = program.rule(rule);
@@ -318,7 +327,7 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         let mut changes = Changes::default();
         let mut split = hashbrown::HashSet::new();
         for mark in self.doubtful.iter().map(|id| &self.marks[*id]) {
-            if !mark.has(PROVED) && !self.cliques.is_dropped(mark.fact) {
+            if !mark.has(PROVED | SAFE) && !self.cliques.is_dropped(mark.fact) {
                 changes.remove.push(mark.fact);
             }
             if let [c, Const::SAME_AS, _] = mark.fact

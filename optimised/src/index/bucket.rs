@@ -4,7 +4,6 @@ use super::entry::{Entry, Record};
 use super::page::{self, Edit, Editor, Page};
 use crate::bits::heap_bytes;
 use crate::ensure;
-use std::hint::black_box;
 
 #[derive(Clone)]
 pub(super) enum Bucket {
@@ -42,6 +41,15 @@ impl Bucket {
             entries,
             later,
             high,
+        }
+    }
+
+    /// The page that `entry` belongs on.
+    #[inline]
+    pub fn page(&self, entry: Entry) -> &Page {
+        match self {
+            Self::Flat(page) => page,
+            Self::Paged(paged) => &paged.pages[paged.locate(entry)],
         }
     }
 
@@ -212,25 +220,6 @@ impl Paged {
             self.pages.shrink_to_fit();
         }
     }
-}
-
-/// Reads `buckets` into the cache, unless they are paged.
-///
-/// No read here waits for another, so the processor fetches many lines at once. The searches that
-/// follow would each wait for their own.
-#[inline]
-pub(super) fn warm<'a>(buckets: impl Iterator<Item = &'a Bucket> + Clone) {
-    let pages = buckets.map(|bucket| match bucket {
-        Bucket::Flat(page) => &page[..],
-        Bucket::Paged(_) => &[],
-    });
-    black_box(pages.clone().map(<[Entry]>::len).sum::<usize>());
-    let mut flags = 0;
-    for page in pages {
-        let lines = page.iter().step_by(8).chain(page.last());
-        flags |= lines.fold(0, |flags, entry| flags | entry.flags());
-    }
-    black_box(flags);
 }
 
 /// Consecutive entries of a bucket.

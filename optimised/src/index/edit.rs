@@ -3,8 +3,8 @@
 //! A large batch is cut into shards, each a range of keys whose buckets fit the cache. Shards share
 //! nothing, so threads take them without locks, and the result does not depend on the threads.
 
-use super::bucket::{Bucket, warm};
-use super::page::Editor;
+use super::bucket::Bucket;
+use super::page::{Editor, warm};
 use super::{AHEAD, Batch, Edit, Entry, GROUP, Index, Record};
 use crate::bits::grow;
 use crate::threads::Threads;
@@ -147,9 +147,9 @@ impl Shard<'_> {
             if at >= warmed {
                 warmed = records.len().min(at + AHEAD);
                 warm(
-                    records[at..warmed]
-                        .iter()
-                        .map(|record| &self.buckets[record.bucket() - self.first]),
+                    records[at..warmed].iter().map(|record| {
+                        self.buckets[record.bucket() - self.first].page(record.entry())
+                    }),
                 );
             }
             let group = records[at..]

@@ -1,6 +1,7 @@
 //! How facts and their flags are packed.
 
 use bfeq_model::{Const, Fact};
+use std::cmp::Ordering;
 
 /// The fact is in I.
 pub(crate) const STORED: u32 = 1;
@@ -67,11 +68,31 @@ impl Entry {
 }
 
 /// A fact with flags, outside an index. Records sort as entries do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Record {
     pub key: Const,
     pub predicate: Const,
     rest: u32,
+}
+
+impl Ord for Record {
+    /// As one number, which takes no branches.
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        let number = |record: &Self| {
+            u128::from(record.key.0) << 64
+                | u128::from(record.predicate.0) << 32
+                | u128::from(record.rest)
+        };
+        number(self).cmp(&number(other))
+    }
+}
+
+impl PartialOrd for Record {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Default for Record {

@@ -62,10 +62,13 @@ impl Index {
 
     /// Reads the entries of these keys into the cache, ahead of their use.
     pub fn warm(&self, keys: &[Const]) {
-        bucket::warm(
-            keys.iter()
-                .filter_map(|key| self.buckets.get((key.0 / GROUP) as usize)),
-        );
+        let buckets = keys
+            .iter()
+            .filter_map(|key| self.buckets.get((key.0 / GROUP) as usize));
+        page::warm(buckets.filter_map(|bucket| match bucket {
+            Bucket::Flat(page) => Some(page),
+            Bucket::Paged(_) => None,
+        }));
     }
 
     pub fn has_predicate(&self, bucket: usize, predicate: Const) -> bool {

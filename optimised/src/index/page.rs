@@ -1,8 +1,10 @@
 //! Editing one short sorted list of entries.
 
+use super::AHEAD;
 use super::entry::{Entry, FRESH, STORED};
 use crate::bits::grow;
 use smallvec::SmallVec;
+use std::hint::black_box;
 
 pub(super) type Page = Vec<Entry>;
 
@@ -213,4 +215,20 @@ pub(super) fn age(page: &mut Page) {
     for entry in page {
         *entry = entry.with_flags(entry.flags() & !FRESH);
     }
+}
+
+/// Reads `pages` into the cache.
+///
+/// No read here waits for another, so the processor fetches many lines at once. The searches that
+/// follow would each wait for their own.
+#[inline]
+pub(super) fn warm<'a>(pages: impl Iterator<Item = &'a Page>) {
+    let pages: SmallVec<[&Page; 2 * AHEAD]> = pages.collect();
+    black_box(pages.iter().map(|page| page.len()).sum::<usize>());
+    let mut flags = 0;
+    for page in pages {
+        let lines = page.iter().step_by(8).chain(page.last());
+        flags |= lines.fold(0, |flags, entry| flags | entry.flags());
+    }
+    black_box(flags);
 }

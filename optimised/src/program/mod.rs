@@ -195,6 +195,12 @@ impl Program {
         }
     }
 
+    /// Whether `fact` has the constants of some rule's head.
+    #[inline]
+    pub fn may_derive(&self, fact: Fact) -> bool {
+        self.heads.has_match(fact)
+    }
+
     /// Appends the rules that may derive `fact` from facts of `store`.
     #[inline]
     pub fn match_head(&self, fact: Fact, store: &Store, found: &mut Vec<Trigger>) {

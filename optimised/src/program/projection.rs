@@ -35,6 +35,12 @@ impl Projection {
         })
     }
 
+    /// The constants of the body.
+    #[inline]
+    pub fn required(&self) -> impl Iterator<Item = Const> + use<> {
+        self.body.into_iter().filter(|c| *c != ANY)
+    }
+
     #[inline]
     pub fn matches(&self, fact: Fact) -> bool {
         (0..3).all(|i| self.body[i] == ANY || self.body[i] == fact[i])

@@ -2,7 +2,7 @@
 
 use super::shapes::Shapes;
 use crate::index::STORED;
-use crate::key::{ANY, Key, constant, project};
+use crate::key::{ANY, Key, bit, constant, project};
 use crate::store::Store;
 use bfeq_model::{Atom, Const, Fact, Rule};
 use hashbrown::HashMap;
@@ -45,8 +45,8 @@ struct Side {
     all: List,
     /// By the predicate of the edge and its other end, or [`ANY`].
     by_edge: HashMap<(Const, Const), List>,
-    /// How many of them name the other end.
-    with_end: usize,
+    /// The [`bit`] of each predicate that was filed without the other end, and with it.
+    filters: [u64; 2],
 }
 
 /// An edge that the body needs at one end of the matched fact.
@@ -115,7 +115,7 @@ impl Triggers {
         {
             let side = &mut group.sides.get_or_insert_default()[side];
             side.all.push(trigger);
-            side.with_end += usize::from(edge.1 != ANY);
+            side.filters[usize::from(edge.1 != ANY)] |= bit(edge.0);
             side.by_edge.entry(edge).or_default().push(trigger);
         } else {
             group.listed.push(trigger);
@@ -133,12 +133,7 @@ impl Triggers {
             let Anchor { side, edge } =
                 anchor(rule, trigger.atom).expect("an unlisted atom has an anchor");
             let sides = group.sides.as_mut().expect("an unlisted atom is on a side");
-            let Side {
-                all,
-                by_edge,
-                with_end,
-            } = &mut sides[side];
-            *with_end -= usize::from(edge.1 != ANY);
+            let Side { all, by_edge, .. } = &mut sides[side];
             strike(all, trigger);
             by_edge.entry(edge).and_replace_entry_with(|_, mut list| {
                 strike(&mut list, trigger);
@@ -151,6 +146,12 @@ impl Triggers {
         if group.listed.is_empty() && group.sides.is_none() {
             self.groups.remove(&Key(probe));
         }
+    }
+
+    #[inline]
+    pub fn has_match(&self, fact: Fact) -> bool {
+        let mut shapes = self.shapes.matching(fact);
+        shapes.any(|shape| self.groups.contains_key(&project(fact, shape)))
     }
 
     /// Appends each atom that matches `fact` in a rule whose body may hold in `store`, once.
@@ -234,10 +235,12 @@ impl Side {
                     found.push(*trigger);
                 }
             };
-            if self.with_end > 0 {
+            if self.filters[1] & bit(predicate) != 0 {
                 look_up(entry.other());
             }
-            if std::mem::replace(&mut previous, predicate) != predicate {
+            if std::mem::replace(&mut previous, predicate) != predicate
+                && self.filters[0] & bit(predicate) != 0
+            {
                 look_up(ANY);
             }
         }

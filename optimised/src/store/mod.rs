@@ -4,6 +4,7 @@ mod books;
 mod occurrences;
 mod predicates;
 mod scan;
+mod sparse;
 
 pub(crate) use scan::Scan;
 

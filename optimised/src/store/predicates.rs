@@ -1,9 +1,9 @@
 //! Where each predicate is used.
 
+use super::sparse::Sparse;
 use crate::index::{Batch, Index, Record, STORED};
 use bfeq_model::Const;
 use hashbrown::HashMap;
-use std::collections::BTreeMap;
 
 /// For each predicate, the subject buckets that hold an entry with it, stored or not.
 ///
@@ -15,8 +15,7 @@ pub(super) struct Predicates(HashMap<Const, Uses>);
 #[derive(Clone, Default)]
 struct Uses {
     stored: usize,
-    /// Bit `b % 64` of word `b / 64` stands for bucket `b`. No word is zero.
-    buckets: BTreeMap<u32, u64>,
+    buckets: Sparse,
 }
 
 impl Predicates {
@@ -28,15 +27,7 @@ impl Predicates {
 
     /// The first bucket with `predicate` that is not below `from`.
     pub fn next_bucket(&self, predicate: Const, from: u32) -> Option<u32> {
-        let mut words = self.0.get(&predicate)?.buckets.range(from / 64..);
-        words.find_map(|(&at, &word)| {
-            let word = if at == from / 64 {
-                word & u64::MAX << (from % 64)
-            } else {
-                word
-            };
-            (word != 0).then(|| at * 64 + word.trailing_zeros())
-        })
+        self.0.get(&predicate)?.buckets.next(from)
     }
 
     /// Enters the sorted records whose flags were set.
@@ -45,7 +36,7 @@ impl Predicates {
             summarise(chunk, |summary| {
                 let uses = self.0.entry(summary.predicate).or_default();
                 uses.stored += summary.stored;
-                *uses.buckets.entry(summary.word).or_default() |= summary.buckets;
+                uses.buckets.include(summary.word, summary.buckets);
             });
         }
     }
@@ -72,13 +63,8 @@ impl Predicates {
                     return;
                 };
                 uses.stored -= stored;
-                if vacated != 0
-                    && let Some(listed) = uses.buckets.get_mut(&word)
-                {
-                    *listed &= !vacated;
-                    if *listed == 0 {
-                        uses.buckets.remove(&word);
-                    }
+                if vacated != 0 {
+                    uses.buckets.exclude(word, vacated);
                 }
                 if uses.stored == 0 && uses.buckets.is_empty() {
                     self.0.remove(&predicate);
@@ -97,10 +83,9 @@ impl Predicates {
         self.0.len() == other.0.len() && self.0.iter().all(agrees)
     }
 
-    /// The nodes of a B-tree are taken to be half full.
     pub fn heap_bytes(&self) -> usize {
-        let words: usize = self.0.values().map(|uses| uses.buckets.len().max(6)).sum();
-        self.0.allocation_size() + words * 2 * (size_of::<u32>() + size_of::<u64>())
+        let buckets = self.0.values().map(|uses| uses.buckets.heap_bytes());
+        self.0.allocation_size() + buckets.sum::<usize>()
     }
 }
 
