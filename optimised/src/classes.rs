@@ -4,6 +4,7 @@ use crate::bits::{Bits, grow, heap_bytes};
 use crate::ensure;
 use bfeq_model::{Const, Fact};
 use hashbrown::HashMap;
+use std::hint::black_box;
 
 /// Every member points straight at its representative, and the members of a class form a ring.
 #[derive(Clone, Default)]
@@ -86,8 +87,22 @@ impl Classes {
         })
     }
 
+    /// Makes room for merging the constants below `end`.
+    pub fn reserve(&mut self, end: usize) {
+        grow(&mut self.links, end);
+    }
+
+    /// Reads what merging these constants needs into the cache, with no read waiting for another.
+    pub fn warm(&self, constants: impl Iterator<Item = Const> + Clone) {
+        let links = constants.filter_map(|c| self.links.get(c.index()));
+        black_box(links.clone().fold(0, |bits, link| bits | link.up));
+        let roots = links.filter_map(|link| self.links.get((link.up % ROOT) as usize));
+        black_box(roots.fold(0, |bits, link| bits | link.up));
+    }
+
+    #[inline]
     fn set(&mut self, c: Const, link: Link) {
-        self.merged.insert(c);
+        self.merged.include(c);
         grow(&mut self.links, c.index() + 1);
         self.links[c.index()] = link;
     }

@@ -11,7 +11,6 @@ use crate::program::Keyed;
 use bfeq_model::Const;
 
 /// For each key and each representative that is a value of it, one term that has the value.
-#[derive(Default)]
 struct Holders {
     /// By value, one more than the place in `nodes` where its list starts, or zero.
     first: Vec<u32>,
@@ -20,15 +19,24 @@ struct Holders {
 
 #[derive(Clone, Copy)]
 struct Node {
-    key: Keyed,
+    /// Its place among the keys.
+    key: u32,
     holder: Const,
     next: u32,
 }
 
 impl Holders {
+    /// Room that is reserved and never used costs nothing, where growing would copy.
+    fn new(values: usize, claims: usize) -> Self {
+        Self {
+            first: vec![0; values],
+            nodes: Vec::with_capacity(claims),
+        }
+    }
+
     /// Returns the holder that the value has already, or makes `holder` that.
     #[inline]
-    fn claim(&mut self, value: Const, key: Keyed, holder: Const) -> Option<Const> {
+    fn claim(&mut self, value: Const, key: u32, holder: Const) -> Option<Const> {
         grow(&mut self.first, value.index() + 1);
         let next = self.first[value.index()];
         let mut at = next;
@@ -79,28 +87,35 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
         let synonyms = |key: &Keyed| state.classes.size(key.predicate);
         let sizes: Vec<usize> = keys.iter().map(synonyms).collect();
 
-        let (mut holders, mut equalities) = (Holders::default(), Vec::new());
+        let ends = state.threads.map(self.pending.chunks().iter(), |chunk| {
+            chunk
+                .iter()
+                .map(|record| record.key.max(record.other()))
+                .max()
+        });
+        let end = ends
+            .into_iter()
+            .flatten()
+            .max()
+            .map_or(0, |c| c.index() + 1);
+        let mut holders = Holders::new(end, size);
         let pending = std::mem::replace(&mut self.pending, state.batch());
-        let mut keyed = Bits::default();
+        let (mut keyed, mut equalities) = (Bits::default(), Vec::new());
         keys.iter().for_each(|key| keyed.include(key.predicate));
-        for record in pending.iter().filter(|record| record.has(STORED)) {
-            let predicate = self.state.classes.representative(record.predicate);
-            if !keyed.contains(predicate) {
-                continue;
-            }
-            let start = keys.partition_point(|key| key.predicate < predicate);
-            let of_record = (keys[start..].iter()).take_while(|key| key.predicate == predicate);
-            for &key in of_record {
-                let (holder, value) = key.holder_and_value(record.fact());
-                let value = self.state.classes.representative(value);
-                let Some(other) = holders.claim(value, key, holder) else {
+        for chunk in pending.chunks() {
+            for record in chunk.iter().filter(|record| record.has(STORED)) {
+                let predicate = self.state.classes.representative(record.predicate);
+                if !keyed.contains(predicate) {
                     continue;
-                };
-                equalities.push((other, holder));
-                while let Some((a, b)) = equalities.pop() {
-                    self.workers[0].tally.count += 1;
-                    if let Some((winner, loser)) = self.unite([a, b], [None; 2]) {
-                        holders.merge(winner, loser, &mut equalities);
+                }
+                let start = keys.partition_point(|key| key.predicate < predicate);
+                let of_record = (keys[start..].iter()).take_while(|key| key.predicate == predicate);
+                for (number, key) in (start as u32..).zip(of_record) {
+                    let (holder, value) = key.holder_and_value(record.fact());
+                    let value = self.state.classes.representative(value);
+                    if let Some(other) = holders.claim(value, number, holder) {
+                        equalities.push((other, holder));
+                        self.unite_holders(&mut holders, &mut equalities);
                     }
                 }
             }
@@ -114,5 +129,15 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
         let keys = keys.into_iter().zip(sizes);
         keys.filter_map(|(key, size)| is_as_before(key.predicate, size).then_some(key))
             .collect()
+    }
+
+    /// Works off `equalities`, and those that follow from them by the keys.
+    fn unite_holders(&mut self, holders: &mut Holders, equalities: &mut Vec<(Const, Const)>) {
+        while let Some((a, b)) = equalities.pop() {
+            self.workers[0].tally.count += 1;
+            if let Some((winner, loser)) = self.unite([a, b], [None; 2]) {
+                holders.merge(winner, loser, equalities);
+            }
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Merging classes, and rewriting the facts that this outdates.
 
 use super::Addition;
-use crate::index::{EXPLICIT, FRESH, Record, STORED};
+use crate::index::{AHEAD, EXPLICIT, FRESH, Record, STORED};
 use crate::key::reflexive;
 use crate::state::State;
 use bfeq_model::Const;
@@ -58,9 +58,26 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
                 let loads = pairs.iter().map(|&(a, b)| [a, b].map(|c| load(state, c)));
                 loads.collect::<Vec<_>>()
             });
-        for ((x, y), loads) in equalities.drain(..).zip(loads.into_iter().flatten()) {
-            self.unite([x, y], loads.map(Some));
+        let block = state.thresholds.block;
+        let last = equalities
+            .iter()
+            .filter(|(a, b)| a != b)
+            .map(|(a, b)| a.max(b))
+            .max();
+        self.state
+            .classes
+            .reserve(last.map_or(0, |c| c.index() + 1));
+        for (pairs, loads) in equalities.chunks(block).zip(loads) {
+            for (pairs, loads) in pairs.chunks(AHEAD).zip(loads.chunks(AHEAD)) {
+                self.state
+                    .classes
+                    .warm(pairs.iter().flat_map(|&(a, b)| [a, b]));
+                for (&(a, b), loads) in pairs.iter().zip(loads) {
+                    self.unite([a, b], loads.map(Some));
+                }
+            }
         }
+        equalities.clear();
         self.equalities = equalities;
         self.evict();
     }
