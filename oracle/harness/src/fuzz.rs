@@ -1,5 +1,6 @@
 //! The bodies of the fuzz targets. Each panics with its find.
 
+use crate::modules::{ONTOLOGIES, RECORDS, case};
 use crate::verify::catch;
 use crate::{Check, Verdict, checks, ensure, verify};
 use arbitrary::Unstructured;
@@ -28,7 +29,8 @@ pub fn modules(bytes: &[u8]) {
     let mut bytes = Unstructured::new(bytes);
     let checks = checks::modules();
     let chosen = bytes.choose_index(checks.len()).unwrap_or(0);
-    verify(&crate::modules::case(&mut bytes), &checks[chosen..=chosen]);
+    let theme = *bytes.choose(&[RECORDS, ONTOLOGIES]).unwrap_or(&RECORDS);
+    verify(&case(theme, &mut bytes), &checks[chosen..=chosen]);
 }
 
 /// The pairs that both engines consider.

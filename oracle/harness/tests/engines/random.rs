@@ -17,6 +17,16 @@ fn steps(max_steps: usize) -> impl Fn(u64) -> Case {
     move |seed| profile.case(seed)
 }
 
+/// A generator for the modules.
+fn themed(theme: modules::Theme) -> impl Fn(u64) -> Case {
+    move |seed| {
+        let mut bytes = [0; 400];
+        let seed = [seed.to_le_bytes(); 4].concat();
+        TestRng::from_seed(RngAlgorithm::ChaCha, &seed).fill_bytes(&mut bytes);
+        modules::case(theme, &mut Unstructured::new(&bytes))
+    }
+}
+
 /// Runs `cases` cases, each with `width` of the checks that `checks` gives for its seed.
 fn search(
     cases: u32,
@@ -96,14 +106,13 @@ fn optimised_derivations() {
 }
 
 #[test]
-fn optimised_modules() {
-    let case = |seed: u64| {
-        let mut bytes = [0; 400];
-        let seed = [seed.to_le_bytes(); 4].concat();
-        TestRng::from_seed(RngAlgorithm::ChaCha, &seed).fill_bytes(&mut bytes);
-        modules::case(&mut Unstructured::new(&bytes))
-    };
-    search(400, case, 3, |_| checks::modules());
+fn optimised_modules_on_records() {
+    search(400, themed(modules::RECORDS), 3, |_| checks::modules());
+}
+
+#[test]
+fn optimised_modules_on_ontologies() {
+    search(400, themed(modules::ONTOLOGIES), 3, |_| checks::modules());
 }
 
 /// A find is of use only if its file is the same case.
