@@ -27,8 +27,8 @@ pub struct Options {
     pub threads: usize,
     /// Refuse an update during which more facts than this would be stored.
     pub max_facts: Option<u64>,
-    /// Use modules for transitive, symmetric-transitive and key rules. They do not consider, and
-    /// so do not report, every instance of those rules.
+    /// Use modules for transitive, symmetric-transitive and key rules, and the shortcuts that pass
+    /// over instances of other rules. They do not consider, and so do not report, every instance.
     pub modules: bool,
     /// For testing: let small inputs take the paths that are meant for large ones.
     pub low_thresholds: bool,
@@ -94,7 +94,7 @@ impl Thresholds {
                 burst: 1,
                 burst_per_fact: 0,
                 group: 0,
-                probes: 1,
+                probes: 2,
                 patience: 40,
                 timed: false,
             }

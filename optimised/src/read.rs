@@ -69,12 +69,7 @@ impl Materialisation for Optimised {
     fn explicit(&self, subject: Option<Const>) -> Facts<'_> {
         let store = &self.state.store;
         match subject {
-            Some(s) => {
-                let entries = store
-                    .edges(s, ANY, false)
-                    .filter(|entry| entry.flags() & EXPLICIT != 0);
-                Box::new(entries.map(move |entry| [s, entry.predicate(), entry.other()]))
-            }
+            Some(s) => Box::new(store.explicit_of(s)),
             None => Box::new(
                 store
                     .records()

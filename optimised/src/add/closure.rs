@@ -24,11 +24,8 @@ pub(super) fn neighbours(
     predicate: Const,
     inverse: bool,
 ) -> impl Iterator<Item = Const> {
-    let run = closed
-        .map(|store| store.edges(node, predicate, inverse))
-        .unwrap_or_default();
-    run.filter(|entry| entry.flags() & STORED != 0)
-        .map(|entry| entry.other())
+    let stored = closed.map(|store| store.neighbours(node, predicate, inverse));
+    stored.into_iter().flatten()
 }
 
 impl<const LISTEN: bool> Addition<'_, LISTEN> {

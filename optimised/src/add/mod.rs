@@ -147,6 +147,7 @@ impl<'a, const LISTEN: bool> Addition<'a, LISTEN> {
         let mut new = Inserted::new(self.state.thresholds);
         loop {
             self.settle()?;
+
             self.settled_keys = self.merge_on_keys();
             if self.settle()? {
                 self.settled_keys.clear();

@@ -7,7 +7,7 @@
 //! clique suffice for the other rules, its lost pairs are *dropped* without being doubted.
 
 use super::{Deletion, GaveUp};
-use crate::index::{EXPLICIT, STORED};
+use crate::index::EXPLICIT;
 use crate::partition::Partition;
 use bfeq_model::{Const, Fact};
 use hashbrown::HashMap;
@@ -124,10 +124,7 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
     /// Divides the clique of `node` into parts.
     fn survey(&mut self, node: Const, p: Const) -> Result<(), GaveUp> {
         let (store, classes) = (self.store, self.classes);
-        let nodes: Vec<Const> = (store.edges(node, p, false))
-            .filter(|entry| entry.flags() & STORED != 0)
-            .map(|entry| entry.other())
-            .collect();
+        let nodes: Vec<Const> = store.neighbours(node, p, false).collect();
         // A node that may split is left to the rules, with its edges.
         let whole: Vec<bool> = nodes
             .iter()

@@ -16,7 +16,7 @@
 
 use super::marks::{Id, PROVED, SEED};
 use super::{Deletion, GaveUp};
-use crate::index::STORED;
+
 use crate::join::{Join, Source};
 use crate::key::ANY;
 use crate::program::{Closure, Role, Trigger};
@@ -93,10 +93,7 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
         if let Some(ends) = self.edges.ends.get(&(node, p, incoming)) {
             return Rc::clone(ends);
         }
-        let stored = self
-            .store
-            .edges(node, p, incoming)
-            .filter(|entry| entry.flags() & STORED != 0);
+        let stored = self.store.neighbours(node, p, incoming);
         let is_end = |end: &Const| {
             self.is_edge(
                 if incoming {
@@ -107,7 +104,7 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
                 symmetric,
             )
         };
-        let ends: Rc<[Const]> = stored.map(|entry| entry.other()).filter(is_end).collect();
+        let ends: Rc<[Const]> = stored.filter(is_end).collect();
         self.edges
             .ends
             .insert((node, p, incoming), Rc::clone(&ends));

@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 
 pub(super) struct Ledger {
     /// The look-ups that are not worth keeping account of.
-    pub petty: usize,
+    petty: usize,
     /// By the representatives of subject and predicate.
     accounts: HashMap<(Const, Const), Account>,
 }
@@ -36,6 +36,13 @@ impl Ledger {
 }
 
 impl<const LISTEN: bool> Deletion<'_, LISTEN> {
+    /// Whether finding the explicit facts that `fact` represents is sure to be cheap.
+    #[inline]
+    pub(super) fn has_small_classes(&self, [s, p, o]: Fact) -> bool {
+        let size = |c| self.classes.size(c);
+        size(s).saturating_mul(size(p)).max(size(o)) <= self.ledger.petty
+    }
+
     /// Proves the explicit facts that the marked fact represents, unless they came through Y.
     pub(super) fn prove_explicit(&mut self, id: Id) {
         let (store, classes) = (self.store, self.classes);

@@ -1,6 +1,7 @@
 //! γ and Γ, as overlays that start empty.
 
 use super::links::Division;
+use crate::key::ANY;
 use crate::state::State;
 use bfeq_model::{Const, Fact, Rule};
 use hashbrown::HashMap;
@@ -20,13 +21,43 @@ pub(super) struct Gamma<'a> {
     /// The look-ups that dividing classes has taken.
     pub work: u64,
     /// The number of blocks of each class that has been divided.
-    counts: HashMap<Const, u32>,
+    counts: Counts,
     /// For the constants that have lost a merge, the winner. A class of one block needs none.
     parents: HashMap<Const, Const>,
     /// For those that have won one, unless they are representatives under π.
     blocks: HashMap<Const, Block>,
     /// For a rule of π(Π), the rules of Γ that π maps to it.
     variants: HashMap<u32, Rc<[Rule]>>,
+}
+
+/// A map that is asked about the same few classes again and again.
+struct Counts {
+    all: HashMap<Const, u32>,
+    recent: [(Const, u32); RECENT],
+}
+
+const RECENT: usize = 32;
+
+impl Counts {
+    #[inline(always)]
+    fn get(&mut self, class: Const) -> Option<u32> {
+        match self.recent[class.index() % RECENT] {
+            (known, count) if known == class => Some(count),
+            _ => self.fetch(class),
+        }
+    }
+
+    #[inline(never)]
+    fn fetch(&mut self, class: Const) -> Option<u32> {
+        let count = *self.all.get(&class)?;
+        self.recent[class.index() % RECENT] = (class, count);
+        Some(count)
+    }
+
+    fn set(&mut self, class: Const, count: u32) {
+        self.all.insert(class, count);
+        self.recent[class.index() % RECENT] = (class, count);
+    }
 }
 
 struct Block {
@@ -40,7 +71,10 @@ impl<'a> Gamma<'a> {
         Self {
             state,
             work: 0,
-            counts: HashMap::with_capacity(capacity),
+            counts: Counts {
+                all: HashMap::with_capacity(capacity),
+                recent: [(ANY, 0); RECENT],
+            },
             parents: HashMap::with_capacity(capacity / 8),
             blocks: HashMap::new(),
             variants: HashMap::new(),
@@ -55,7 +89,7 @@ impl<'a> Gamma<'a> {
     /// γ(c), or `c` itself if its class is not divided yet and there is no `depth` left for that.
     pub fn find_within(&mut self, c: Const, depth: usize) -> Const {
         let class = self.state.classes.representative(c);
-        if depth == 0 && !self.counts.contains_key(&class) {
+        if depth == 0 && self.counts.get(class).is_none() {
             return c;
         }
         self.find_in(c, class, depth)
@@ -93,13 +127,13 @@ impl<'a> Gamma<'a> {
 
     /// Whether the class of this representative has been divided, and has several blocks.
     #[inline]
-    pub fn is_seen_divided(&self, c: Const) -> bool {
-        self.state.classes.is_merged(c) && self.counts.get(&c).is_some_and(|count| *count > 1)
+    pub fn is_seen_divided(&mut self, c: Const) -> bool {
+        self.state.classes.is_merged(c) && self.counts.get(c).is_some_and(|count| count > 1)
     }
 
     #[inline]
     fn count(&mut self, class: Const, depth: usize) -> u32 {
-        let known = self.counts.get(&class).copied();
+        let known = self.counts.get(class);
         known.unwrap_or_else(|| self.start(class, depth))
     }
 
@@ -108,10 +142,10 @@ impl<'a> Gamma<'a> {
     fn start(&mut self, class: Const, depth: usize) -> u32 {
         // If its keys lead back to it, its members count as distinct.
         self.counts
-            .insert(class, self.state.classes.size(class) as u32);
+            .set(class, self.state.classes.size(class) as u32);
         let Division { members, mut parts } = self.divide(class, depth - 1);
         let count = parts.parts() as u32;
-        self.counts.insert(class, count);
+        self.counts.set(class, count);
         if count == 1 {
             return 1;
         }
@@ -208,7 +242,8 @@ impl<'a> Gamma<'a> {
         ids.dedup();
         let before: Vec<_> = ids.into_iter().map(|id| (id, self.variants(id))).collect();
         self.absorb(class, winner, loser, lost);
-        self.counts.entry(class).and_modify(|count| *count -= 1);
+        let count = self.count(class, DEPTH);
+        self.counts.set(class, count - 1);
         for (id, before) in before {
             let after = self.rewrite(before.iter());
             new.extend(

@@ -81,8 +81,7 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
     }
 
     fn look_in_explicit(&mut self, fact: Fact) -> Sight {
-        let [s, p, o] = fact.map(|c| self.classes.size(c));
-        if s.saturating_mul(p).max(o) > self.ledger.petty {
+        if !self.has_small_classes(fact) {
             return Sight::Unclear;
         }
         let mut sight = Sight::Nothing;

@@ -5,7 +5,7 @@
 //! links and keys, and reading those is much cheaper than proving the class fact by fact.
 
 use super::gamma::Gamma;
-use crate::index::{EXPLICIT, STORED};
+use crate::index::EXPLICIT;
 use crate::partition::Partition;
 use crate::program::Keyed;
 use crate::state::State;
@@ -67,9 +67,7 @@ impl Gamma<'_> {
             if division.is_whole() {
                 break;
             }
-            let mut values = (store.edges(c, key.predicate, key.functional))
-                .filter(|entry| entry.flags() & STORED != 0)
-                .map(|entry| entry.other());
+            let mut values = store.neighbours(c, key.predicate, key.functional);
             if key.functional {
                 while let Some(value) = values.next().filter(|_| !division.is_whole()) {
                     self.claims(classes.members(value), key, &division, &mut claims);

@@ -1,9 +1,11 @@
-//! B/F≈: Algorithms 1 and 2. Algorithm 4 is in `check`, and Algorithms 5 to 7 in `saturate`.
+//! B/F≈: Algorithm 1. Algorithm 2 is in `changes`, Algorithm 4 in `check`, and
+//! Algorithms 5 to 7 in `saturate`.
 //!
 //! A deletion only reads (π, I), and hands back the changes to make. So it can be given up at any
 //! point, and its scans of I can be left and taken up again.
 
 mod budget;
+mod changes;
 mod check;
 mod cliques;
 mod closure;
@@ -27,7 +29,7 @@ use crate::state::{Changes, State};
 use crate::store::{Scan, Store};
 use crate::tally::Tally;
 use bfeq_model::{Const, Fact, Phase, Rule};
-use marks::{ALL_PROVED, DISPROVED, DOUBTFUL, Id, Marks, PROPAGATED, PROVED, SAFE, SEED, Unmarked};
+use marks::{ALL_PROVED, DISPROVED, DOUBTFUL, Id, Marks, PROPAGATED, SAFE, SEED, Unmarked};
 use smallvec::SmallVec;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
@@ -48,6 +50,8 @@ pub(crate) struct Deletion<'a, const LISTEN: bool> {
     marks: Marks,
     /// D, in order.
     doubtful: Vec<Id>,
+    /// The inert facts of the classes that split, perhaps repeated, and with seeds among them.
+    inert: Vec<Record>,
     /// The facts of C whose status is not final yet.
     unsettled: Vec<Id>,
     gamma: gamma::Gamma<'a>,
@@ -86,6 +90,7 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
             extra_work: 0,
             marks: Marks::with_capacity(capacity),
             doubtful: Vec::with_capacity(capacity / 2),
+            inert: Vec::new(),
             unsettled: Vec::new(),
             gamma: gamma::Gamma::new(state, capacity / 4),
             proved: proved::Proved::new(capacity / 2, state.program.reads_equality()),
@@ -161,7 +166,7 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
     #[inline]
     fn check_budget(&mut self) -> Result<(), GaveUp> {
         let work = self.tally.count + self.extra_work + self.gamma.work + self.marks.len() as u64;
-        let doubtful = self.doubtful.len() + self.cliques.dropped;
+        let doubtful = self.doubtful.len() + self.inert.len() + self.cliques.dropped;
         self.budget.check(
             work,
             Standing {
@@ -242,6 +247,12 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         }
         // A member that loses `d ≈ d` also loses `d ≈ e`, and that is doubted for its own reasons,
         // unless it may have been derived from `d ≈ d`.
+        self.reflexivity_matters()
+    }
+
+    /// Whether anything can follow from a fact `d ≈ d`.
+    #[inline]
+    fn reflexivity_matters(&self) -> bool {
         self.program.reads_equality() || self.classes.is_merged(Const::SAME_AS)
     }
 
@@ -253,7 +264,11 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
         {
             let start = self.doubtful.len();
             for other in store.mentioning(c) {
-                if other != fact {
+                if self.is_inert(other) && (other[0] == c || self.has_small_classes(other)) {
+                    self.inert.push(Record::new(other, 0));
+                    self.tally.count += 1;
+                    self.check_budget()?;
+                } else if other != fact {
                     self.doubt_and_count(other)?;
                 }
             }
@@ -320,44 +335,5 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
             mark.set(ALL_PROVED);
         }
         covers
-    }
-
-    /// `propagateChanges`.
-    fn changes(mut self) -> Changes {
-        let mut changes = Changes::default();
-        let mut split = hashbrown::HashSet::new();
-        for mark in self.doubtful.iter().map(|id| &self.marks[*id]) {
-            if !mark.has(PROVED | SAFE) && !self.cliques.is_dropped(mark.fact) {
-                changes.remove.push(mark.fact);
-            }
-            if let [c, Const::SAME_AS, _] = mark.fact
-                && self.gamma.count_blocks(c) > 1
-            {
-                split.insert(c);
-                let moves = self
-                    .classes
-                    .members(c)
-                    .map(|member| (member, self.gamma.find(member)));
-                changes.moves.extend(moves.filter(|(_, to)| *to != c));
-            }
-        }
-        self.cliques.append_dropped(&mut changes.remove);
-        if split.is_empty() {
-            return changes;
-        }
-        for row in self.proved.rows().iter().filter(|row| !row.outdated) {
-            let old = self.marks[row.mark].fact;
-            let new = std::array::from_fn(|i| {
-                if split.contains(&old[i]) {
-                    row.fact[i]
-                } else {
-                    old[i]
-                }
-            });
-            if new != old {
-                changes.insert.push(new);
-            }
-        }
-        changes
     }
 }

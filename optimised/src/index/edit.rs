@@ -152,11 +152,13 @@ impl Shard<'_> {
                     }),
                 );
             }
-            let group = records[at..]
-                .iter()
-                .take_while(|record| record.bucket() == bucket);
             entries.clear();
-            entries.extend(group.map(|record| record.entry()));
+            for record in records[at..]
+                .iter()
+                .take_while(|record| record.bucket() == bucket)
+            {
+                entries.push(record.entry());
+            }
             at += entries.len();
             for entry in self.apply_to_bucket(bucket, &mut entries) {
                 records[changed] = entry.record(bucket);

@@ -217,13 +217,18 @@ pub(super) fn age(page: &mut Page) {
     }
 }
 
-/// Reads `pages` into the cache.
+/// Reads the first few of `pages` into the cache.
 ///
 /// No read here waits for another, so the processor fetches many lines at once. The searches that
 /// follow would each wait for their own.
 #[inline]
 pub(super) fn warm<'a>(pages: impl Iterator<Item = &'a Page>) {
-    let pages: SmallVec<[&Page; 2 * AHEAD]> = pages.collect();
+    static NONE: Page = Page::new();
+    let (mut found, mut count) = ([&NONE; 2 * AHEAD], 0);
+    for (slot, page) in found.iter_mut().zip(pages) {
+        (*slot, count) = (page, count + 1);
+    }
+    let pages = &found[..count];
     black_box(pages.iter().map(|page| page.len()).sum::<usize>());
     let mut flags = 0;
     for page in pages {

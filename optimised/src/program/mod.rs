@@ -201,6 +201,12 @@ impl Program {
         self.heads.has_match(fact)
     }
 
+    /// Whether `fact` has the constants of some body atom.
+    #[inline]
+    pub fn may_read(&self, fact: Fact) -> bool {
+        self.bodies.iter().any(|bodies| bodies.has_match(fact))
+    }
+
     /// Appends the rules that may derive `fact` from facts of `store`.
     #[inline]
     pub fn match_head(&self, fact: Fact, store: &Store, found: &mut Vec<Trigger>) {

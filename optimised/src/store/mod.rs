@@ -118,6 +118,20 @@ impl Store {
         index.run([s, predicate, ANY])
     }
 
+    /// The other ends of the facts of I among those [`edges`](Self::edges), in order.
+    #[inline]
+    pub fn neighbours(
+        &self,
+        s: Const,
+        predicate: Const,
+        inverse: bool,
+    ) -> impl Iterator<Item = Const> + '_ {
+        let stored = self
+            .edges(s, predicate, inverse)
+            .filter(|entry| entry.flags() & STORED != 0);
+        stored.map(|entry| entry.other())
+    }
+
     /// Reads the facts of these subjects and objects into the cache, ahead of their use.
     pub fn warm(&self, ends: &[Const]) {
         self.by_subject.warm(ends);
@@ -150,6 +164,15 @@ impl Store {
 
     pub fn live(&self) -> impl Iterator<Item = Const> + '_ {
         self.books.live.iter()
+    }
+
+    /// The facts of E with this subject.
+    #[inline]
+    pub fn explicit_of(&self, s: Const) -> impl Iterator<Item = Fact> + '_ {
+        let explicit = self
+            .edges(s, ANY, false)
+            .filter(|entry| entry.flags() & EXPLICIT != 0);
+        explicit.map(move |entry| [s, entry.predicate(), entry.other()])
     }
 
     /// Calls `found` with each fact of E that π maps to `fact`. Returns the look-ups that it took.

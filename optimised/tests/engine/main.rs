@@ -2,6 +2,7 @@
 //! measured in derivations, not in time, and the expected sizes are worked out by counting.
 
 mod modules;
+mod shortcuts;
 
 use bfeq_model::{
     Atom, Const, EngineError, Fact, Materialisation, Outcome, Rule, Term, Update, Var,
@@ -30,6 +31,10 @@ fn key_rule() -> Rule {
 
 fn transitivity() -> Rule {
     Rule::new(atom(0, P, 2), vec![atom(0, P, 1), atom(1, P, 2)]).unwrap()
+}
+
+fn symmetry() -> Rule {
+    implication(atom(1, P, 0), atom(0, P, 1))
 }
 
 fn implication(head: Atom, body: Atom) -> Rule {

@@ -2,10 +2,6 @@
 
 use super::*;
 
-fn symmetry() -> Rule {
-    implication(atom(1, P, 0), atom(0, P, 1))
-}
-
 #[test]
 fn many_records_with_one_key_do_not_give_all_pairs() {
     let records = (0..5000).map(|n| [node(n), KEY, VALUE]).collect();
