@@ -3,6 +3,7 @@
 //! There is no input, output or reasoning here. The engines share no reasoning code, because a
 //! fault in a shared matcher would be invisible to tests that compare them.
 
+mod body;
 mod case;
 mod derivation;
 mod engine;

@@ -1,6 +1,7 @@
 //! Atoms and rules.
 
 use crate::Const;
+use crate::body::Body;
 use std::collections::HashMap;
 use std::fmt;
 
@@ -47,7 +48,7 @@ pub type Atom = [Term; 3];
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Rule {
     head: Atom,
-    body: Box<[Atom]>,
+    body: Body,
     variables: u32,
 }
 
@@ -71,7 +72,7 @@ impl Rule {
         }
         Ok(Self {
             head,
-            body: body.into(),
+            body: Body::new(body),
             variables: numbers.len() as u32,
         })
     }

@@ -96,13 +96,7 @@ impl Optimised {
 
         let state = &mut self.state;
 
-        state.program.reserve(update.add_rules.len());
-        undo.added_rules.extend(
-            update
-                .add_rules
-                .iter()
-                .filter(|rule| state.program.insert(rule)),
-        );
+        undo.added_rules = state.program.insert(&update.add_rules);
 
         let result = if given_up || was_empty {
             self.recompute(&update.add, tally, &mut undo)

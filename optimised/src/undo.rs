@@ -54,7 +54,7 @@ impl Undo<'_> {
             state.program.remove(rule);
         }
         for rule in self.deleted_rules {
-            state.program.insert(rule);
+            state.program.insert(std::slice::from_ref(rule));
         }
         state.program.attach_new(&state.classes, &mut Vec::new());
     }

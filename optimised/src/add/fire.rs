@@ -3,7 +3,7 @@
 use super::pile::{is_overgrown, weed};
 use super::worker::Worker;
 use super::{Addition, Full};
-use crate::index::{Record, STORED};
+use crate::index::{AHEAD, Record, STORED};
 use crate::join::Join;
 use crate::key::reflexive;
 use crate::program::{Keyed, can_wait};
@@ -31,6 +31,7 @@ pub(super) struct Round<'a> {
 }
 
 /// Some of the changes that began a round.
+#[derive(Clone, Copy)]
 enum Block<'a> {
     Records(&'a [Record]),
     /// The constants `c` of new facts `c ≈ c`.
@@ -66,7 +67,15 @@ impl Round<'_> {
     ) -> Result<(), Full> {
         let mut join = Join::default();
         let mut burst = worker.found.equalities.len() + self.state.thresholds.burst;
+        let program = &self.state.program;
+        let mut warmed = if program.is_large() { 0 } else { usize::MAX };
         while let Some(fact) = block.pop() {
+            if warmed == 0 {
+                warmed = AHEAD;
+                let mut next = *block;
+                program.warm(std::iter::from_fn(|| next.pop()).take(AHEAD));
+            }
+            warmed -= 1;
             if self.merged && self.state.classes.normal(fact) != fact {
                 continue;
             }

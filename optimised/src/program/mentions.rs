@@ -2,17 +2,19 @@
 
 use crate::bits::{Bits, grow};
 use bfeq_model::{Const, Rule};
-use hashbrown::HashMap;
 
 const END: u32 = u32::MAX;
+
+/// The constants whose first nodes are stored together.
+const PAGE: usize = 64;
 
 /// A list of rules for each constant, linked both ways so that a rule leaves it in constant time.
 #[derive(Clone, Default)]
 pub(super) struct Mentions {
     /// voc(Π).
     any: Bits,
-    /// The first node of each constant.
-    heads: HashMap<Const, u32>,
+    /// The first node of each constant, in pages.
+    heads: Vec<Option<Box<[u32; PAGE]>>>,
     /// By rule, the node of its last constant.
     last: Vec<u32>,
     nodes: Vec<Node>,
@@ -30,6 +32,12 @@ struct Node {
     sibling: u32,
 }
 
+fn head(heads: &mut Vec<Option<Box<[u32; PAGE]>>>, c: Const) -> &mut u32 {
+    grow(heads, c.index() / PAGE + 1);
+    let page = heads[c.index() / PAGE].get_or_insert_with(|| Box::new([END; PAGE]));
+    &mut page[c.index() % PAGE]
+}
+
 impl Mentions {
     #[inline]
     pub fn contains(&self, c: Const) -> bool {
@@ -43,14 +51,21 @@ impl Mentions {
     /// The rules that mention `c`, each once.
     pub fn rules_with(&self, c: Const) -> impl Iterator<Item = u32> + '_ {
         let node = |at: u32| self.nodes.get(at as usize);
-        let first = self.contains(c).then(|| node(self.heads[&c])).flatten();
+        let page = self.heads.get(c.index() / PAGE).and_then(Option::as_ref);
+        let first = page.and_then(|page| node(page[c.index() % PAGE]));
         std::iter::successors(first, move |before| node(before.next)).map(|node| node.rule)
+    }
+
+    /// Makes room for `more` rules of a common size.
+    pub fn reserve(&mut self, more: usize) {
+        self.nodes
+            .reserve((3 * more).saturating_sub(self.free.len()));
     }
 
     pub fn insert(&mut self, id: u32, rule: &Rule) {
         let mut sibling = END;
         for constant in rule.constants() {
-            let head = self.heads.entry(constant).or_insert(END);
+            let head = head(&mut self.heads, constant);
             let at = self.free.last().copied().unwrap_or(self.nodes.len() as u32);
             match self.nodes.get_mut(*head as usize) {
                 Some(first) if first.rule == id => continue,
@@ -81,11 +96,11 @@ impl Mentions {
             }
             if let Some(previous) = self.nodes.get_mut(node.previous as usize) {
                 previous.next = node.next;
-            } else if node.next == END {
-                self.heads.remove(&node.constant);
-                self.any.remove(node.constant);
             } else {
-                self.heads.insert(node.constant, node.next);
+                *head(&mut self.heads, node.constant) = node.next;
+                if node.next == END {
+                    self.any.remove(node.constant);
+                }
             }
             self.free.push(at);
             at = node.sibling;

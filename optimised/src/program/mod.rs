@@ -1,12 +1,13 @@
 //! The program Π and its rewriting π(Π).
 
 mod census;
+mod hashes;
 mod isolation;
 mod mentions;
 mod projection;
 mod role;
-mod rule_set;
 mod shapes;
+mod table;
 mod triggers;
 
 pub(crate) use projection::Projection;
@@ -16,21 +17,22 @@ pub(crate) use triggers::Trigger;
 use crate::bits::grow;
 use crate::classes::Classes;
 use crate::ensure;
+use crate::index::AHEAD;
 use crate::store::Store;
 use bfeq_model::{Const, Fact, Rule, Term, Var};
 use census::Census;
 use mentions::Mentions;
-use rule_set::RuleSet;
 use smallvec::SmallVec;
 use std::collections::BTreeSet;
+use table::Table;
 use triggers::{HEAD, Triggers};
 
 /// Both are sets: several *original* rules of Π may share one *normal* rule of π(Π).
 #[derive(Clone)]
 pub(crate) struct Program {
     /// Each with the number of its normal rule.
-    originals: RuleSet<u32>,
-    normals: RuleSet<Normal>,
+    originals: Table<Rule, u32>,
+    normals: Table<Rule, Normal>,
     /// The originals that have no normal rule yet. There are none between updates.
     unattached: Vec<u32>,
     /// By the number of the normal rule. They stand apart from it to stay in the cache.
@@ -57,8 +59,8 @@ const UNATTACHED: u32 = u32::MAX;
 impl Program {
     pub fn new(modules: bool, few: usize) -> Self {
         Self {
-            originals: RuleSet::new(),
-            normals: RuleSet::new(),
+            originals: Table::new(),
+            normals: Table::new(),
             unattached: Vec::new(),
             projections: Vec::new(),
             mentions: Mentions::default(),
@@ -247,29 +249,57 @@ impl Program {
         });
     }
 
-    /// Makes room for `more` rules.
-    pub fn reserve(&mut self, more: usize) {
-        self.originals.reserve(more);
-        self.normals.reserve(more);
-        self.bodies[0].reserve(more);
+    /// Whether [`warm`](Self::warm) is worth calling.
+    #[inline]
+    pub fn is_large(&self) -> bool {
+        self.bodies[0].is_large()
     }
 
-    /// Returns whether `rule` is new in Π. It gets into π(Π) through [`attach_new`](Self::attach_new),
-    /// so that merges can come first.
-    pub fn insert(&mut self, rule: &Rule) -> bool {
-        let (id, new) = self.originals.insert(rule.clone(), |_| UNATTACHED);
-        if new {
-            self.mentions.insert(id, rule);
-            self.unattached.push(id);
+    /// Reads ahead what [`match_urgent`](Self::match_urgent) will read for these facts.
+    pub fn warm(&self, facts: impl Iterator<Item = Fact>) {
+        let rules: SmallVec<[u32; 2 * AHEAD]> = self.bodies[0].peek(facts).collect();
+        let projections = rules.iter().filter_map(|id| self.projection(*id));
+        std::hint::black_box(projections.count());
+    }
+
+    /// Adds `rules` to Π, and returns those that are new. They get into π(Π) through
+    /// [`attach_new`](Self::attach_new), so that merges can come first.
+    pub fn insert<'r>(&mut self, rules: &'r [Rule]) -> Vec<&'r Rule> {
+        self.originals.reserve(rules.len());
+        self.mentions.reserve(rules.len());
+        let mut new = Vec::with_capacity(rules.len());
+        for rules in rules.chunks(AHEAD) {
+            self.originals.warm(rules.iter());
+            for rule in rules {
+                if let (id, true) = self.originals.insert(rule.clone(), |_| UNATTACHED) {
+                    self.mentions.insert(id, rule);
+                    self.unattached.push(id);
+                    new.push(rule);
+                }
+            }
         }
         new
     }
 
     /// Gives the inserted rules their normal rules, and appends those of them that are new.
     pub fn attach_new(&mut self, classes: &Classes, new: &mut Vec<u32>) {
-        for id in std::mem::take(&mut self.unattached) {
-            self.attach(id, classes, new);
+        let unattached = std::mem::take(&mut self.unattached);
+        self.normals.reserve(unattached.len());
+        self.bodies[0].reserve(unattached.len());
+        let mut normals = Vec::new();
+        for ids in unattached.chunks(AHEAD) {
+            normals.extend(ids.iter().map(|id| self.normalise(*id, classes)));
+            self.normals.warm(normals.iter());
+            self.bodies[0].warm(normals.iter().map(|rule| &rule.body()[0]));
+            for (id, normal) in ids.iter().zip(normals.drain(..)) {
+                self.attach(*id, normal, new);
+            }
         }
+    }
+
+    fn normalise(&self, original: u32, classes: &Classes) -> Rule {
+        self.original(original)
+            .map_constants(|c| classes.representative(c))
     }
 
     /// Returns whether `rule` was in Π.
@@ -302,15 +332,12 @@ impl Program {
             let wanted = original.constants().map(|c| classes.representative(c));
             if !wanted.eq(self.normals[*normal].0.constants()) {
                 self.detach(id);
-                self.attach(id, classes, new);
+                self.attach(id, self.normalise(id, classes), new);
             }
         }
     }
 
-    fn attach(&mut self, original: u32, classes: &Classes, new: &mut Vec<u32>) {
-        let rule = self.originals[original]
-            .0
-            .map_constants(|c| classes.representative(c));
+    fn attach(&mut self, original: u32, rule: Rule, new: &mut Vec<u32>) {
         let (id, is_new) = self.normals.insert(rule, |rule| Normal {
             role: if self.modules {
                 Role::of(rule)

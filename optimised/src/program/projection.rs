@@ -5,6 +5,7 @@ use bfeq_model::{Const, Fact, Rule, Term};
 
 /// A rule whose only body atom repeats no variable, so that its constants alone decide a match.
 #[derive(Clone)]
+#[repr(align(32))]
 pub(crate) struct Projection {
     /// For each position of the head: a position of the body atom, or 3 for a constant.
     sources: [u8; 3],

@@ -1,6 +1,7 @@
 //! Finding the rules with an atom that may match a fact.
 
 use super::shapes::Shapes;
+use super::table::Table;
 use crate::index::STORED;
 use crate::key::{ANY, Key, bit, constant, project};
 use crate::store::Store;
@@ -23,7 +24,7 @@ type List = SmallVec<[Trigger; 2]>;
 /// Atoms, by their constants.
 #[derive(Clone)]
 pub(super) struct Triggers {
-    groups: HashMap<Key, Group>,
+    groups: Table<Key, Group>,
     shapes: Shapes,
     /// How many atoms a group lists before it files them by their anchors.
     few: usize,
@@ -91,7 +92,7 @@ fn strike(list: &mut List, trigger: Trigger) -> bool {
 impl Triggers {
     pub fn new(few: usize) -> Self {
         Self {
-            groups: HashMap::new(),
+            groups: Table::new(),
             shapes: Shapes::default(),
             few,
         }
@@ -106,10 +107,32 @@ impl Triggers {
         self.groups.reserve(more);
     }
 
+    #[inline]
+    pub fn is_large(&self) -> bool {
+        self.groups.is_large()
+    }
+
+    /// Reads ahead where these atoms would be inserted.
+    pub fn warm<'r>(&self, atoms: impl Iterator<Item = &'r Atom>) {
+        self.groups.warm(atoms.map(|atom| Key(atom.map(constant))));
+    }
+
+    /// Some of the rules that `facts` may match, for reading ahead.
+    pub fn peek(&self, facts: impl Iterator<Item = Fact>) -> impl Iterator<Item = u32> {
+        let shapes = |fact| {
+            self.shapes
+                .matching(fact)
+                .map(move |shape| project(fact, shape))
+        };
+        let groups = self.groups.peek(facts.flat_map(shapes));
+        groups.filter_map(|group| Some(group.listed.first()?.rule))
+    }
+
     pub fn insert(&mut self, rule: &Rule, trigger: Trigger) {
         let probe = atom_of(rule, trigger.atom).map(constant);
         self.shapes.count(probe, 1);
-        let group = self.groups.entry(Key(probe)).or_default();
+        let (id, _) = self.groups.insert(Key(probe), |_| Group::default());
+        let group = &mut self.groups[id].1;
         if group.listed.len() >= self.few
             && let Some(Anchor { side, edge }) = anchor(rule, trigger.atom)
         {
@@ -125,10 +148,8 @@ impl Triggers {
     pub fn remove(&mut self, rule: &Rule, trigger: Trigger) {
         let probe = atom_of(rule, trigger.atom).map(constant);
         self.shapes.count(probe, -1);
-        let group = self
-            .groups
-            .get_mut(&Key(probe))
-            .expect("the atom is indexed");
+        let id = self.groups.find(&Key(probe)).expect("the atom is indexed");
+        let group = &mut self.groups[id].1;
         if !strike(&mut group.listed, trigger) {
             let Anchor { side, edge } =
                 anchor(rule, trigger.atom).expect("an unlisted atom has an anchor");
@@ -144,14 +165,14 @@ impl Triggers {
                 .take_if(|sides| sides.iter().all(|side| side.all.is_empty()));
         }
         if group.listed.is_empty() && group.sides.is_none() {
-            self.groups.remove(&Key(probe));
+            self.groups.remove(id);
         }
     }
 
     #[inline]
     pub fn has_match(&self, fact: Fact) -> bool {
         let mut shapes = self.shapes.matching(fact);
-        shapes.any(|shape| self.groups.contains_key(&project(fact, shape)))
+        shapes.any(|shape| self.groups.find(&project(fact, shape)).is_some())
     }
 
     /// Appends each atom that matches `fact` in a rule whose body may hold in `store`, once.
@@ -171,7 +192,7 @@ impl Triggers {
         mut takes: impl FnMut(Trigger) -> bool,
     ) {
         for shape in self.shapes.matching(fact) {
-            let Some(group) = self.groups.get(&project(fact, shape)) else {
+            let Some(group) = self.groups.value(&project(fact, shape)) else {
                 continue;
             };
             for &trigger in &group.listed {
@@ -193,7 +214,7 @@ impl Triggers {
     /// Every atom, sorted, or `None` if the index disagrees with itself or with `rule`.
     pub fn contents<'r>(&self, rule: impl Fn(u32) -> Option<&'r Rule>) -> Option<Vec<Trigger>> {
         let (mut contents, mut shapes) = (Vec::new(), Shapes::default());
-        for (key, group) in &self.groups {
+        for (_, key, group) in self.groups.iter() {
             let start = contents.len();
             contents.extend(&group.listed);
             for (number, side) in group
