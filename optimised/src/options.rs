@@ -103,7 +103,7 @@ impl Thresholds {
                 page: 128,
                 chunk: 1 << 15,
                 shard: 4096,
-                cached: 1 << 17,
+                cached: 1 << 18,
                 block: 4096,
                 pile: 1 << 22,
                 pile_per_fact: 1,

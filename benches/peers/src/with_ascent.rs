@@ -114,14 +114,26 @@ row!((u32, u32): 0 1);
 row!((u32, u32, u32): 0 1 2);
 row!((u32, u32, u32, u32): 0 1 2 3);
 
+/// A quick program is repeated, as bfeq is: the first run also pays for getting memory.
+const REPEATS: usize = 5;
+/// The seconds after which it is not.
+const BUDGET: f64 = 2.0;
+
 /// Fills the named relations of a program, runs it, and reports what they then hold.
 macro_rules! solve {
     ($program:ty, $problem:ident: $($name:ident)+) => {{
-        let mut program = <$program>::default();
-        $(program.$name = $problem.relation(stringify!($name)).rows().map(Row::from_values).collect();)+
-        Reading::default().print();
-        let ((), seconds) = timed(|| program.run());
-        Reading::new(Step::Materialise, seconds).print();
+        let (mut runs, mut total) = (0, 0.0);
+        let program = loop {
+            let mut program = <$program>::default();
+            $(program.$name = $problem.relation(stringify!($name)).rows().map(Row::from_values).collect();)+
+            Reading::default().print();
+            let ((), seconds) = timed(|| program.run());
+            Reading::new(Step::Materialise, seconds).print();
+            (runs, total) = (runs + 1, total + seconds);
+            if runs == REPEATS || total > BUDGET {
+                break program;
+            }
+        };
         let mut result = Fingerprint::default();
         $(
             let shape = $problem.relation(stringify!($name)).shape;

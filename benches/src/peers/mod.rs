@@ -36,6 +36,8 @@ const DELETIONS: u64 = 9;
 
 /// A peer that takes less than this many times as long as bfeq is run in [`TURNS`] processes.
 const CLOSE: f64 = 12.0;
+/// Where bfeq takes fewer seconds than this, there are five times as many.
+const BRIEF: f64 = 0.05;
 
 pub(crate) fn run(session: &mut Session) -> Result<()> {
     for dataset in Dataset::all() {
@@ -107,7 +109,8 @@ fn datalog(session: &mut Session, dataset: Dataset) -> Result<()> {
     jobs.retain(|job| {
         [ASCENT, EGGLOG].contains(&job.system) && seconds(job).is_some_and(|it| it < close)
     });
-    for _ in (1..TURNS).filter(|_| !jobs.is_empty()) {
+    let turns = if close < CLOSE * BRIEF { 5 * TURNS } else { TURNS };
+    for _ in (1..turns).filter(|_| !jobs.is_empty()) {
         session.repeat(
             ours,
             &mut session.measuring(ours, MILLION, "--delete none --repeats 5"),

@@ -3,7 +3,7 @@
 use super::pile::{is_overgrown, weed};
 use super::worker::Worker;
 use super::{Addition, Full};
-use crate::index::{AHEAD, Record, STORED};
+use crate::index::{AHEAD, Edit, FIRED, Record, STORED};
 use crate::join::Join;
 use crate::key::reflexive;
 use crate::program::{Keyed, can_wait};
@@ -21,6 +21,8 @@ pub(super) struct Round<'a> {
     pub state: &'a State,
     /// Whether an annotated atom would match nothing.
     pub all_fresh: bool,
+    /// The flag of the new facts that need not fire, if there is one.
+    done: u32,
     /// Whether the rules that can wait are left out.
     pub waiting: bool,
     /// Whether classes were merged since the round began, so that new facts may be outdated.
@@ -43,13 +45,13 @@ impl Block<'_> {
         matches!(self, Self::Records([]) | Self::Live([]))
     }
 
-    /// Takes off the next fact that has entered I.
+    /// Takes off the next fact that has entered I, and has none of the flags `done`.
     #[inline]
-    fn pop(&mut self) -> Option<Fact> {
+    fn pop(&mut self, done: u32) -> Option<Fact> {
         match self {
             Self::Live(constants) => constants.split_off_first().copied().map(reflexive),
             Self::Records(records) => std::iter::from_fn(|| records.split_off_first())
-                .find(|record| record.has(STORED))
+                .find(|record| record.flags() & (STORED | done) == STORED)
                 .map(|record| record.fact()),
         }
     }
@@ -69,11 +71,11 @@ impl Round<'_> {
         let mut burst = worker.found.equalities.len() + self.state.thresholds.burst;
         let program = &self.state.program;
         let mut warmed = if program.is_large() { 0 } else { usize::MAX };
-        while let Some(fact) = block.pop() {
+        while let Some(fact) = block.pop(self.done) {
             if warmed == 0 {
                 warmed = AHEAD;
                 let mut next = *block;
-                program.warm(std::iter::from_fn(|| next.pop()).take(AHEAD));
+                program.warm(std::iter::from_fn(|| next.pop(self.done)).take(AHEAD));
             }
             warmed -= 1;
             if self.merged && self.state.classes.normal(fact) != fact {
@@ -90,7 +92,7 @@ impl Round<'_> {
 }
 
 impl<const LISTEN: bool> Addition<'_, LISTEN> {
-    pub(super) fn fire(&mut self, new: &Inserted, all_fresh: bool) -> Result<(), Full> {
+    pub(super) fn fire(&mut self, new: &Inserted, edit: Edit, all_fresh: bool) -> Result<(), Full> {
         let (size, limit) = (self.state.thresholds.block, self.options.max_facts);
         let live = if self.state.program.reads_equality() {
             &new.live[..]
@@ -112,6 +114,7 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
             let round = Round {
                 state: self.state,
                 all_fresh,
+                done: if edit == Edit::Set { FIRED } else { 0 },
                 waiting: self.waiting,
                 merged,
                 settled_keys: &self.settled_keys,

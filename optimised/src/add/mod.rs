@@ -5,6 +5,7 @@
 //! fires the rules on those that are new. The store does not change while rules fire, so threads
 //! only read it.
 
+mod chase;
 mod cliques;
 mod closure;
 mod fire;
@@ -153,6 +154,7 @@ impl<'a, const LISTEN: bool> Addition<'a, LISTEN> {
                 self.settled_keys.clear();
             }
             self.normalise_pending();
+            self.chase();
             self.close()?;
             if self.pending.is_empty() && self.live.is_empty() {
                 if !std::mem::take(&mut self.waiting) {
@@ -181,7 +183,7 @@ impl<'a, const LISTEN: bool> Addition<'a, LISTEN> {
             self.report_progress(self.state.store.len() - before);
             let result = self
                 .check_room(self.state.store.len())
-                .and_then(|()| self.fire(&new, all_fresh));
+                .and_then(|()| self.fire(&new, edit, all_fresh));
             if marked {
                 self.state.store.age(&mut new, &self.state.threads);
             }

@@ -43,8 +43,9 @@ impl Pile {
         }
     }
 
+    /// Whether `fact` was asked about lately.
     #[inline(always)]
-    fn is_recent(&mut self, fact @ [s, p, o]: Fact) -> bool {
+    pub fn is_recent(&mut self, fact @ [s, p, o]: Fact) -> bool {
         let hash =
             (s.0.wrapping_mul(0x85EB_CA6B) ^ p.0.rotate_left(16) ^ o.0).wrapping_mul(0x9E37_79B1);
         let slot = self.recent.get_mut((hash >> (32 - RECENT_BITS)) as usize);

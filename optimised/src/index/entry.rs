@@ -9,6 +9,9 @@ pub(crate) const STORED: u32 = 1;
 pub(crate) const EXPLICIT: u32 = 2;
 /// The fact entered I in the current round of an addition.
 pub(crate) const FRESH: u32 = 4;
+/// In a batch: the rules have been applied to the fact. The flag enters no page. It may pass through
+/// an edit that marks nothing as fresh.
+pub(crate) const FIRED: u32 = FRESH;
 const FLAGS: u32 = 7;
 
 /// The constants whose entries share a bucket.
@@ -129,6 +132,14 @@ impl Record {
     #[inline]
     pub fn has(self, flag: u32) -> bool {
         self.rest & flag != 0
+    }
+
+    #[inline]
+    pub fn with(self, flags: u32) -> Self {
+        Self {
+            rest: self.rest | flags,
+            ..self
+        }
     }
 
     #[inline]

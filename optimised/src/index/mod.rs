@@ -11,7 +11,7 @@ mod page;
 
 pub(crate) use batch::Batch;
 pub(crate) use bucket::Run;
-pub(crate) use entry::{EXPLICIT, Entry, FRESH, GROUP, Record, STORED};
+pub(crate) use entry::{EXPLICIT, Entry, FIRED, FRESH, GROUP, Record, STORED};
 pub(crate) use page::Edit;
 
 use crate::bits::heap_bytes;

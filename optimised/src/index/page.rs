@@ -1,7 +1,7 @@
 //! Editing one short sorted list of entries.
 
 use super::AHEAD;
-use super::entry::{Entry, FRESH, STORED};
+use super::entry::{Entry, FIRED, FRESH, STORED};
 use crate::bits::grow;
 use smallvec::SmallVec;
 use std::hint::black_box;
@@ -85,7 +85,7 @@ pub(super) fn count_below(mut entries: &[Entry], target: Entry) -> usize {
 /// The flags that `entry` brings to a fact that `had` these.
 #[inline]
 fn gain(entry: Entry, had: u32, fresh: u32) -> u32 {
-    let gained = entry.flags() & !had;
+    let gained = entry.flags() & !(had | FIRED);
     gained | if gained & STORED != 0 { fresh } else { 0 }
 }
 
@@ -96,7 +96,12 @@ fn fill(page: &mut Page, batch: &mut [Entry], fresh: u32) -> usize {
             .for_each(|entry| *entry = entry.with_flags(gain(*entry, 0, fresh)));
     }
     page.reserve_exact(batch.len());
-    page.extend_from_slice(batch);
+    let kept = !FIRED | fresh;
+    page.extend(
+        batch
+            .iter()
+            .map(|entry| entry.with_flags(entry.flags() & kept)),
+    );
     batch.len()
 }
 

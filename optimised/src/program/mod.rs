@@ -4,12 +4,14 @@ mod census;
 mod hashes;
 mod isolation;
 mod mentions;
+mod plans;
 mod projection;
 mod role;
 mod shapes;
 mod table;
 mod triggers;
 
+pub(crate) use plans::Plans;
 pub(crate) use projection::Projection;
 pub(crate) use role::{Closure, Keyed, Role, can_wait};
 pub(crate) use triggers::Trigger;

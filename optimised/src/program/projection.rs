@@ -36,6 +36,11 @@ impl Projection {
         })
     }
 
+    /// Whether the predicate of the head is `owl:sameAs` or a variable, which are both zero here.
+    pub fn may_equate(&self) -> bool {
+        self.constants[1] == Const::SAME_AS
+    }
+
     /// The constants of the body.
     #[inline]
     pub fn required(&self) -> impl Iterator<Item = Const> + use<> {

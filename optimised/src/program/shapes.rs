@@ -50,10 +50,16 @@ impl Shapes {
         self.used[SLOTS] != 0
     }
 
+    /// A bit for each shape that an atom which may match this predicate has.
+    #[inline]
+    pub fn used_with(&self, predicate: Const) -> u8 {
+        self.used[predicate.index() % SLOTS] | self.used[SLOTS]
+    }
+
     /// The shapes of the atoms that may match `fact`.
     #[inline]
     pub fn matching(&self, [_, predicate, _]: Fact) -> impl Iterator<Item = usize> + use<> {
-        let mut left = self.used[predicate.index() % SLOTS] | self.used[SLOTS];
+        let mut left = self.used_with(predicate);
         std::iter::from_fn(move || {
             let shape = (left != 0).then(|| left.trailing_zeros() as usize);
             left &= left.wrapping_sub(1);

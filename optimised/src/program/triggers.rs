@@ -25,7 +25,7 @@ type List = SmallVec<[Trigger; 2]>;
 #[derive(Clone)]
 pub(super) struct Triggers {
     groups: Table<Key, Group>,
-    shapes: Shapes,
+    pub shapes: Shapes,
     /// How many atoms a group lists before it files them by their anchors.
     few: usize,
 }
@@ -169,10 +169,21 @@ impl Triggers {
         }
     }
 
+    #[inline(always)]
+    fn groups_of(&self, fact: Fact) -> impl Iterator<Item = &Group> {
+        let shapes = self.shapes.matching(fact);
+        shapes.filter_map(move |shape| self.groups.value(&project(fact, shape)))
+    }
+
     #[inline]
     pub fn has_match(&self, fact: Fact) -> bool {
-        let mut shapes = self.shapes.matching(fact);
-        shapes.any(|shape| self.groups.find(&project(fact, shape)).is_some())
+        self.groups_of(fact).next().is_some()
+    }
+
+    /// Whether each atom that matches `fact` does so whatever is stored, and `is_wanted`.
+    pub fn all(&self, fact: Fact, mut is_wanted: impl FnMut(Trigger) -> bool) -> bool {
+        self.groups_of(fact)
+            .all(|group| group.sides.is_none() && group.listed.iter().all(|it| is_wanted(*it)))
     }
 
     /// Appends each atom that matches `fact` in a rule whose body may hold in `store`, once.

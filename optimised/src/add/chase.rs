@@ -1,0 +1,106 @@
+//! Applying projections to the explicit facts before any is stored.
+//!
+//! Round by round, each step along a chain of projections would edit every page again. Where the
+//! facts about a term come together, a small filter takes out most repeats, and the chains can be
+//! followed to their ends at once.
+
+use super::Addition;
+use super::pile::Pile;
+use crate::index::{FIRED, Record, STORED};
+use crate::program::{Plans, Program};
+use crate::state::State;
+use bfeq_model::Fact;
+use std::ops::Range;
+
+/// The facts that one fact may lead to before the others are left to later rounds. This ends a
+/// cycle that the filter misses.
+const REACH: usize = 64;
+
+impl<const LISTEN: bool> Addition<'_, LISTEN> {
+    /// The pending facts are normal, and no merge will come before they are stored.
+    pub(super) fn chase(&mut self) {
+        let State {
+            store,
+            program,
+            thresholds,
+            threads,
+            ..
+        } = &*self.state;
+        let is_quiet = !LISTEN && program.has_modules() && self.options.max_facts.is_none();
+        let pays = self.pending.len() >= thresholds.shard && !program.is_large();
+        let is_first = self.waiting && store.len() == 0;
+        // What is known about keys would not cover the derived facts.
+        if !(is_quiet && pays && is_first && self.settled_keys.is_empty()) {
+            return;
+        }
+        let size = thresholds.block.div_ceil(4);
+        let chunks = self.pending.chunks_mut().iter_mut();
+        let results = threads.map(chunks, |chunk| Chase::new(program, size).run(chunk, size));
+        for (mut records, count) in results {
+            self.pending.append(&mut records);
+            self.workers[0].tally.count += count;
+        }
+    }
+}
+
+struct Chase<'a> {
+    plans: Plans<'a>,
+    found: Pile,
+    /// Facts that are marked as fired, with the projections that are yet to be applied to them.
+    stack: Vec<(Fact, Range<u32>)>,
+    count: u64,
+}
+
+impl<'a> Chase<'a> {
+    fn new(program: &'a Program, plans: usize) -> Self {
+        let mut found = Pile::default();
+        found.remember();
+        Self {
+            plans: Plans::new(program, plans.next_power_of_two()),
+            found,
+            stack: Vec::new(),
+            count: 0,
+        }
+    }
+
+    /// Marks those of `records` that it fires, and returns what they lead to, and the derivations.
+    /// It stops once that is more than `slack` beyond the records read, as most are then repeats.
+    fn run(mut self, records: &mut [Record], slack: usize) -> (Vec<Record>, u64) {
+        self.found.records.reserve(records.len());
+        for (done, record) in records.iter_mut().enumerate() {
+            if self.found.records.len() > done + slack {
+                break;
+            }
+            if record.has(STORED)
+                && let Some(plan) = self.plans.of(record.fact())
+            {
+                *record = record.with(FIRED);
+                self.follow(record.fact(), plan);
+            }
+        }
+        (self.found.records, self.count)
+    }
+
+    #[inline(always)]
+    fn follow(&mut self, mut fact: Fact, mut plan: Range<u32>) {
+        let end = self.found.records.len() + REACH;
+        loop {
+            for at in plan {
+                self.count += 1;
+                let head = self.plans.projection(at).apply(fact);
+                if self.found.is_recent(head) {
+                    continue;
+                }
+                let in_reach = self.found.records.len() < end;
+                let next = self.plans.of(head).filter(|_| in_reach);
+                let flags = if next.is_some() { FIRED } else { 0 };
+                self.found.records.push(Record::new(head, STORED | flags));
+                if let Some(next) = next.filter(|next| !next.is_empty()) {
+                    self.stack.push((head, next));
+                }
+            }
+            let Some(next) = self.stack.pop() else { return };
+            (fact, plan) = next;
+        }
+    }
+}
