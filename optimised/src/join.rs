@@ -187,7 +187,8 @@ impl<C> Join<C> {
         body: &[Atom],
         source: &mut S,
     ) -> bool {
-        for at in from..self.atoms.len() {
+        let unmatched = from..self.atoms.len();
+        for at in unmatched {
             let probe = self.apply(&body[self.atoms[at] as usize]);
             if bound(probe) == GROUND {
                 if !source.contains(probe, self.atoms[at] < self.trigger) {

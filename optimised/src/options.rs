@@ -60,6 +60,10 @@ pub(crate) struct Thresholds {
     pub shard: usize,
     /// The most records, and the most keys, that are sorted as one shard all the same.
     pub cached: usize,
+    /// The most kinds of body atom whose index is taken to stay in the cache.
+    pub atoms: usize,
+    /// The facts that one fact may lead to before it is stored. The others are left to later rounds.
+    pub reach: usize,
     /// The new facts that one worker takes at a time.
     pub block: usize,
     /// The derived facts that may pile up before repeats are weeded out.
@@ -88,6 +92,8 @@ impl Thresholds {
                 chunk: 3,
                 shard: 6,
                 cached: 9,
+                atoms: 6,
+                reach: 3,
                 block: 2,
                 pile: 3,
                 pile_per_fact: 0,
@@ -104,6 +110,8 @@ impl Thresholds {
                 chunk: 1 << 15,
                 shard: 4096,
                 cached: 1 << 18,
+                atoms: 1 << 13,
+                reach: 64,
                 block: 4096,
                 pile: 1 << 22,
                 pile_per_fact: 1,

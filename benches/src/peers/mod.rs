@@ -109,7 +109,11 @@ fn datalog(session: &mut Session, dataset: Dataset) -> Result<()> {
     jobs.retain(|job| {
         [ASCENT, EGGLOG].contains(&job.system) && seconds(job).is_some_and(|it| it < close)
     });
-    let turns = if close < CLOSE * BRIEF { 5 * TURNS } else { TURNS };
+    let turns = if close < CLOSE * BRIEF {
+        5 * TURNS
+    } else {
+        TURNS
+    };
     for _ in (1..turns).filter(|_| !jobs.is_empty()) {
         session.repeat(
             ours,

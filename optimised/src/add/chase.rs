@@ -12,10 +12,6 @@ use crate::state::State;
 use bfeq_model::Fact;
 use std::ops::Range;
 
-/// The facts that one fact may lead to before the others are left to later rounds. This ends a
-/// cycle that the filter misses.
-const REACH: usize = 64;
-
 impl<const LISTEN: bool> Addition<'_, LISTEN> {
     /// The pending facts are normal, and no merge will come before they are stored.
     pub(super) fn chase(&mut self) {
@@ -27,7 +23,7 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
             ..
         } = &*self.state;
         let is_quiet = !LISTEN && program.has_modules() && self.options.max_facts.is_none();
-        let pays = self.pending.len() >= thresholds.shard && !program.is_large();
+        let pays = self.pending.len() >= thresholds.shard && !program.is_large(thresholds);
         let is_first = self.waiting && store.len() == 0;
         // What is known about keys would not cover the derived facts.
         if !(is_quiet && pays && is_first && self.settled_keys.is_empty()) {
@@ -35,7 +31,9 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
         }
         let size = thresholds.block.div_ceil(4);
         let chunks = self.pending.chunks_mut().iter_mut();
-        let results = threads.map(chunks, |chunk| Chase::new(program, size).run(chunk, size));
+        let results = threads.map(chunks, |chunk| {
+            Chase::new(program, size, thresholds.reach).run(chunk, size)
+        });
         for (mut records, count) in results {
             self.pending.append(&mut records);
             self.workers[0].tally.count += count;
@@ -45,6 +43,8 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
 
 struct Chase<'a> {
     plans: Plans<'a>,
+    /// The most facts that are followed from one. This ends a cycle that the filter misses.
+    reach: usize,
     found: Pile,
     /// Facts that are marked as fired, with the projections that are yet to be applied to them.
     stack: Vec<(Fact, Range<u32>)>,
@@ -52,11 +52,12 @@ struct Chase<'a> {
 }
 
 impl<'a> Chase<'a> {
-    fn new(program: &'a Program, plans: usize) -> Self {
+    fn new(program: &'a Program, plans: usize, reach: usize) -> Self {
         let mut found = Pile::default();
         found.remember();
         Self {
-            plans: Plans::new(program, plans.next_power_of_two()),
+            plans: Plans::new(program, plans.next_power_of_two(), reach),
+            reach,
             found,
             stack: Vec::new(),
             count: 0,
@@ -83,7 +84,7 @@ impl<'a> Chase<'a> {
 
     #[inline(always)]
     fn follow(&mut self, mut fact: Fact, mut plan: Range<u32>) {
-        let end = self.found.records.len() + REACH;
+        let end = self.found.records.len() + self.reach;
         loop {
             for at in plan {
                 self.count += 1;

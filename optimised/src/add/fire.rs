@@ -70,7 +70,8 @@ impl Round<'_> {
         let mut join = Join::default();
         let mut burst = worker.found.equalities.len() + self.state.thresholds.burst;
         let program = &self.state.program;
-        let mut warmed = if program.is_large() { 0 } else { usize::MAX };
+        let is_large = program.is_large(&self.state.thresholds);
+        let mut warmed = if is_large { 0 } else { usize::MAX };
         while let Some(fact) = block.pop(self.done) {
             if warmed == 0 {
                 warmed = AHEAD;

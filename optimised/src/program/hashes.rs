@@ -16,9 +16,6 @@ const EMPTY: Cell = Cell {
     id: u32::MAX,
 };
 
-/// The cells that are taken to stay in the cache.
-const CACHED: usize = 1 << 14;
-
 #[derive(Clone)]
 pub(super) struct Hashes {
     /// A power of two, at least half of them empty.
@@ -36,10 +33,9 @@ impl Default for Hashes {
 }
 
 impl Hashes {
-    /// Whether it is worth reading ahead.
     #[inline]
-    pub fn is_large(&self) -> bool {
-        self.cells.len() > CACHED
+    pub fn len(&self) -> usize {
+        self.len
     }
 
     #[inline]

@@ -20,6 +20,7 @@ use crate::bits::grow;
 use crate::classes::Classes;
 use crate::ensure;
 use crate::index::AHEAD;
+use crate::options::Thresholds;
 use crate::store::Store;
 use bfeq_model::{Const, Fact, Rule, Term, Var};
 use census::Census;
@@ -253,8 +254,8 @@ impl Program {
 
     /// Whether [`warm`](Self::warm) is worth calling.
     #[inline]
-    pub fn is_large(&self) -> bool {
-        self.bodies[0].is_large()
+    pub fn is_large(&self, thresholds: &Thresholds) -> bool {
+        self.bodies[0].kinds() > thresholds.atoms
     }
 
     /// Reads ahead what [`match_urgent`](Self::match_urgent) will read for these facts.

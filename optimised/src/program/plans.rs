@@ -5,9 +5,6 @@ use crate::key::ANY;
 use bfeq_model::{Const, Fact};
 use std::ops::Range;
 
-/// The most projections in a plan, which bounds what a block derives before it can be weeded.
-const LONGEST: usize = 64;
-
 // The shapes with a constant at one end.
 const SUBJECT: u8 = 0b1010_1010;
 const OBJECT: u8 = 0b1111_0000;
@@ -15,7 +12,8 @@ const OBJECT: u8 = 0b1111_0000;
 /// For a run of facts under one program, most of which have one of a few predicates and classes.
 pub(crate) struct Plans<'a> {
     program: &'a Program,
-
+    /// The most projections in a plan.
+    longest: usize,
     /// By hash. A new plan takes the place of the one that is there.
     cells: Vec<Cell>,
     projections: Vec<Projection>,
@@ -37,9 +35,10 @@ const NO_PLAN: Cell = Cell {
 
 impl<'a> Plans<'a> {
     /// With room for `size` plans, a power of two.
-    pub fn new(program: &'a Program, size: usize) -> Self {
+    pub fn new(program: &'a Program, size: usize, longest: usize) -> Self {
         Self {
             program,
+            longest,
             cells: vec![NO_PLAN; size],
             projections: Vec::new(),
         }
@@ -77,8 +76,9 @@ impl<'a> Plans<'a> {
         let is_whole = has_room
             && program.bodies[0].all(fact, |trigger| {
                 let projection = program.projection(trigger.rule);
-                let fits =
-                    |it: &&Projection| !it.may_equate() && self.projections.len() < start + LONGEST;
+                let fits = |it: &&Projection| {
+                    !it.may_equate() && self.projections.len() < start + self.longest
+                };
                 let projection = projection.filter(fits).cloned();
                 projection.map(|it| self.projections.push(it)).is_some()
             });

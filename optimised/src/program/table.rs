@@ -72,10 +72,9 @@ impl<K: Digest, T> Table<K, T> {
         self.index.reserve(more);
     }
 
-    /// Whether it is worth reading ahead.
     #[inline]
-    pub fn is_large(&self) -> bool {
-        self.index.is_large()
+    pub fn len(&self) -> usize {
+        self.index.len()
     }
 
     /// Reads ahead where the index has these keys, or would have them, and returns their hashes.

@@ -107,9 +107,10 @@ impl Triggers {
         self.groups.reserve(more);
     }
 
+    /// The number of atoms that differ in their constants.
     #[inline]
-    pub fn is_large(&self) -> bool {
-        self.groups.is_large()
+    pub fn kinds(&self) -> usize {
+        self.groups.len()
     }
 
     /// Reads ahead where these atoms would be inserted.

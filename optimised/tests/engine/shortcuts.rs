@@ -80,3 +80,16 @@ fn facts_that_no_rule_touches_follow_a_split_without_proofs() {
     // One for each fact of the class, and its `c ≈ c` as a premise.
     assert_eq!(derivations, 1001 + 1);
 }
+
+#[test]
+fn a_cycle_of_projections_is_followed_to_its_end_from_many_facts() {
+    // More classes than are followed from one fact before it is stored.
+    let class = |n: u32| node(10_000 + n % 100);
+    let rules = (0..100).map(|n| implication(is_a(0, class(n + 1)), is_a(0, class(n))));
+    let mut facts = path(5000, P);
+    facts.extend((0..50).map(|n| [node(n), Q, class(7 * n)]));
+    let (engine, derivations) = materialise(rules.collect(), facts);
+    assert_eq!(count(&engine, Q), 50 * 100);
+    // Each fact fires once.
+    assert_eq!(by_rules(&engine, derivations), 50 * 100);
+}
