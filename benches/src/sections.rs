@@ -160,12 +160,12 @@ fn scaling(session: &mut Session) -> Result<()> {
             .filter(|(job, _)| session.wants(*job))
             .collect();
         for &(job, size) in &wanted {
-            session.measure(&[job], size, "--check --delete 100,5000 --repeats 25")?;
+            session.measure(&[job], size, "--once --check --delete 100,5000 --repeats 25")?;
         }
-        for &(job, size) in (1..TURNS).flat_map(|_| &wanted) {
+        for &(job, size) in (1..2 * TURNS + 1).flat_map(|_| &wanted) {
             session.repeat(
                 job,
-                &mut session.measuring(job, size, "--delete 100 --repeats 25"),
+                &mut session.measuring(job, size, "--once --delete 100 --repeats 25"),
             )?;
         }
     }

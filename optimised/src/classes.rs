@@ -24,6 +24,9 @@ struct Link {
 
 const ROOT: u32 = 1 << 31;
 
+/// The bytes of links that are taken to stay in the cache.
+const CACHED: usize = 1 << 20;
+
 impl Classes {
     /// The classes of two or more constants.
     pub fn count(&self) -> usize {
@@ -98,6 +101,16 @@ impl Classes {
         black_box(links.clone().fold(0, |bits, link| bits | link.up));
         let roots = links.filter_map(|link| self.links.get((link.up % ROOT) as usize));
         black_box(roots.fold(0, |bits, link| bits | link.up));
+    }
+
+    /// Reads ahead the representatives of these pairs. There is no branch that could be mispredicted.
+    pub fn warm_links(&self, pairs: impl Iterator<Item = [Const; 2]>) {
+        if size_of_val(&self.links[..]) < CACHED {
+            return;
+        }
+        let last = self.links.len() - 1;
+        let up = |c: Const| self.links[c.index().min(last)].up;
+        black_box(pairs.fold(0, |bits, [a, b]| bits | up(a) | up(b)));
     }
 
     #[inline]

@@ -37,7 +37,10 @@ struct Args {
     /// ...but start no more repeats of a step that has taken this many seconds
     #[arg(long, default_value_t = 1.0)]
     budget: f64,
-    /// Once `incremental` has been slower than materialising, let it skip the later percentages
+    /// Materialise only once, so that no run reuses the memory of an earlier one
+#[arg(long)]
+once: bool,
+/// Once `incremental` has been slower than materialising, let it skip the later percentages
     #[arg(long)]
     until_break_even: bool,
     /// Fingerprint the results, and fail if adding the facts again does not restore the first

@@ -57,14 +57,11 @@ pub(crate) fn run(args: &Args) -> Result<(), Box<dyn Error>> {
 }
 
 /// Repeats a step, which is given its number and returns its seconds, while its budget lasts.
-fn repeat(
-    args: &Args,
+fn repeat( repeats: u64, budget: f64,
     mut step: impl FnMut(u64) -> Result<f64, EngineError>,
 ) -> Result<(), EngineError> {
     let mut spent = 0.0;
-    for number in 0..args.repeats {
-        spent += step(number)?;
-        if spent >= args.budget {
+    for number in 0..repeats { spent += step(number)?; if spent >= budget {
             break;
         }
     }
@@ -117,8 +114,8 @@ impl<'a> Trial<'a> {
         let update = self.first_update();
         let before = resident_bytes(std::process::id());
         let mut store = self.new_store();
-        repeat(self.args, |_| {
-            store = self.new_store();
+        let repeats = if self.args.once { 1 } else { self.args.repeats };
+repeat(repeats, self.args.budget, |_| { store = self.new_store();
             let mut reading = store.apply(Step::Materialise, &update)?;
             reading.heap_bytes = store.engine.heap_bytes() as u64;
             reading.rules = (self.workload.rules.len() + store.compiled_rules()) as u64;
@@ -149,7 +146,7 @@ impl<'a> Trial<'a> {
             let systems = systems.filter(|(_, it)| !(skips && *it == Approach::Incremental));
             for round in 0..args.rounds {
                 for (system, _) in systems.clone() {
-                    repeat(args, |number| {
+                    repeat(args.repeats, args.budget, |number| {
                         let repeat = round * args.repeats + number;
                         let facts = match count {
                             Some(count) => workload.sample(count, repeat),

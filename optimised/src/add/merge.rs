@@ -170,13 +170,16 @@ impl<const LISTEN: bool> Addition<'_, LISTEN> {
         }
         let normalise = |records: &mut Vec<Record>| {
             let mut originals = Vec::new();
-            for record in records.iter_mut().filter(|record| record.has(STORED)) {
-                let normal = classes.normal(record.fact());
-                if normal != record.fact() {
-                    if record.has(EXPLICIT) {
-                        originals.push(record.without(STORED));
+            for records in records.chunks_mut(2 * AHEAD) {
+                classes.warm_links(records.iter().map(|record| [record.key, record.other()]));
+                for record in records.iter_mut().filter(|record| record.has(STORED)) {
+                    let normal = classes.normal(record.fact());
+                    if normal != record.fact() {
+                        if record.has(EXPLICIT) {
+                            originals.push(record.without(STORED));
+                        }
+                        *record = Record::new(normal, STORED);
                     }
-                    *record = Record::new(normal, STORED);
                 }
             }
             originals

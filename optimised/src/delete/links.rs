@@ -50,10 +50,12 @@ impl Gamma<'_> {
             parts: Partition::new(members.len()),
             members,
         };
-        for (at, &member) in division.members.iter().enumerate() {
-            for link in store.edges(member, Const::SAME_AS, false) {
-                let other = division.place(link.other());
-                division.parts.join(at, other);
+        if store.in_explicit(Const::SAME_AS) {
+            for (at, &member) in division.members.iter().enumerate() {
+                for link in store.edges(member, Const::SAME_AS, false) {
+                    let other = division.place(link.other());
+                    division.parts.join(at, other);
+                }
             }
         }
         if classes.is_merged(Const::SAME_AS) {

@@ -107,6 +107,8 @@ impl<'a, const LISTEN: bool> Deletion<'a, LISTEN> {
 
     /// `facts` have left E, and originals of the normal `rules` have left Π.
     pub fn run(mut self, facts: &[Record], rules: &[(Rule, Role)]) -> Result<Changes, GaveUp> {
+        let ends = facts.iter().map(|record| [record.key, record.other()]);
+        self.classes.warm_links(ends.take(8 * AHEAD));
         // Apart from the seeding, these look-ups do not wait for each other.
         let normal: Vec<Fact> = facts
             .iter()

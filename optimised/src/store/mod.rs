@@ -185,8 +185,8 @@ impl Store {
     ) -> usize {
         let objects = classes.size(o);
         let mut work = 0;
-        for s in classes.members(s) {
-            for p in classes.members(p) {
+        for p in classes.members(p).filter(|p| self.in_explicit(*p)) {
+            for s in classes.members(s) {
                 let run = (objects > 1).then(|| self.edges(s, p, false));
                 if let Some(run) = run.filter(|run| run.size() <= 4 * objects) {
                     work += 1 + run.size() / 4;
