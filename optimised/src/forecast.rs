@@ -7,6 +7,9 @@ use std::time::Duration;
 /// The least materialisation whose time says something about the next one.
 const TELLING: f64 = 50_000.0;
 
+/// The stored facts for each explicit one from which a closure counts as dense.
+const DENSE: usize = 32;
+
 /// A recomputation is taken to cost one unit for each explicit fact, stored fact and derivation.
 #[derive(Clone)]
 pub(crate) struct Forecast {
@@ -44,12 +47,16 @@ impl Forecast {
         self.derivations *= (after as f64 / before.max(1) as f64).min(1.0);
     }
 
-    /// Whether to start again rather than add this many facts. Merging rewrites stored facts, which
-    /// costs more than storing them afresh once the addition is about two fifths of E.
+    /// Whether to start again rather than add this many facts.
     pub fn is_bulk(state: &State, facts: usize) -> bool {
-        let may_merge = state.classes.count() > 0 || state.program.keys().next().is_some();
-        let stays = state.store.explicit_len();
-        may_merge && stays > 0 && facts as u64 > state.thresholds.patience && 5 * facts >= 2 * stays
+        let (program, stays) = (&state.program, state.store.explicit_len());
+        // Merging rewrites stored facts, which costs more than storing them afresh once the
+        // addition is about two fifths of E.
+        let may_merge = state.classes.count() > 0 || program.keys().next().is_some();
+        // Where a closure is nearly all of I, far fewer facts are enough to split every page.
+        let is_dense = program.count_closures() > 0 && state.store.len() >= DENSE * stays;
+        let is_large = may_merge && 5 * facts >= 2 * stays || is_dense && 16 * facts >= stays;
+        is_large && stays > 0 && facts as u64 > state.thresholds.patience
     }
 
     pub fn budget(&self, state: &State) -> Budget {

@@ -40,7 +40,7 @@ struct Args {
     /// Materialise only once, so that no run reuses the memory of an earlier one
 #[arg(long)]
 once: bool,
-/// Once `incremental` has been slower than materialising, let it skip the later percentages
+/// Once `incremental` has taken three quarters of the time to materialise, let it skip the later percentages
     #[arg(long)]
     until_break_even: bool,
     /// Fingerprint the results, and fail if adding the facts again does not restore the first

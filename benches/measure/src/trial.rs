@@ -165,7 +165,7 @@ repeat(repeats, self.args.budget, |_| { store = self.new_store();
                     && count.is_some()
                     && approach == Approach::Incremental
                     && self.log.median(Some(system), steps.delete)
-                        > self.log.median(None, Step::Materialise);
+                        > self.log.median(None, Step::Materialise).map(|seconds| 0.75 * seconds);
             }
         }
         Ok(())

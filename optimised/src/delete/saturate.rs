@@ -12,7 +12,10 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
         while let Some(fact) = self.marks.take_delayed(id) {
             self.add_proved(id, fact);
         }
-        if !self.all_proved(id) {
+        // γ starts with the explicit links, and leaves only their reflexive facts to prove.
+        let is_link =
+            self.marks[id].fact[1] == Const::SAME_AS && !self.classes.is_merged(Const::SAME_AS);
+        if !is_link && !self.all_proved(id) {
             self.prove_explicit(id);
         }
         self.prove_in_clique(id)?;
@@ -23,6 +26,9 @@ impl<const LISTEN: bool> Deletion<'_, LISTEN> {
                 self.extra_work += 1;
                 if self.occurs(member) {
                     self.add_proved(id, reflexive(member));
+                    if self.all_proved(id) {
+                        break;
+                    }
                 }
             }
         }

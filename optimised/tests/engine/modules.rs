@@ -102,3 +102,14 @@ fn a_clique_loses_only_the_pairs_between_its_parts() {
         (29 * 29 + 70 * 70, 99)
     );
 }
+
+#[test]
+fn auto_starts_again_for_many_facts_only_if_the_closure_is_dense() {
+    for (nodes, is_dense) in [(20, false), (200, true)] {
+        let rules = vec![transitivity(), symmetry()];
+        let (mut engine, _) = materialise_with(Options::default(), rules, path(nodes, P));
+        let outcome = change(&mut engine, &[], &path(5000, Q));
+        assert_eq!(outcome.recomputed, is_dense);
+        assert_eq!(count(&engine, P), u64::from(nodes * nodes));
+    }
+}
