@@ -160,7 +160,11 @@ fn scaling(session: &mut Session) -> Result<()> {
             .filter(|(job, _)| session.wants(*job))
             .collect();
         for &(job, size) in &wanted {
-            session.measure(&[job], size, "--once --check --delete 100,5000 --repeats 25")?;
+            session.measure(
+                &[job],
+                size,
+                "--once --check --delete 100,5000 --repeats 25",
+            )?;
         }
         for &(job, size) in (1..2 * TURNS + 1).flat_map(|_| &wanted) {
             session.repeat(

@@ -38,9 +38,9 @@ struct Args {
     #[arg(long, default_value_t = 1.0)]
     budget: f64,
     /// Materialise only once, so that no run reuses the memory of an earlier one
-#[arg(long)]
-once: bool,
-/// Once `incremental` has taken three quarters of the time to materialise, let it skip the later percentages
+    #[arg(long)]
+    once: bool,
+    /// Once `incremental` has taken three quarters of the time to materialise, let it skip the later percentages
     #[arg(long)]
     until_break_even: bool,
     /// Fingerprint the results, and fail if adding the facts again does not restore the first

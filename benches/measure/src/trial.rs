@@ -57,11 +57,15 @@ pub(crate) fn run(args: &Args) -> Result<(), Box<dyn Error>> {
 }
 
 /// Repeats a step, which is given its number and returns its seconds, while its budget lasts.
-fn repeat( repeats: u64, budget: f64,
+fn repeat(
+    repeats: u64,
+    budget: f64,
     mut step: impl FnMut(u64) -> Result<f64, EngineError>,
 ) -> Result<(), EngineError> {
     let mut spent = 0.0;
-    for number in 0..repeats { spent += step(number)?; if spent >= budget {
+    for number in 0..repeats {
+        spent += step(number)?;
+        if spent >= budget {
             break;
         }
     }
@@ -115,7 +119,8 @@ impl<'a> Trial<'a> {
         let before = resident_bytes(std::process::id());
         let mut store = self.new_store();
         let repeats = if self.args.once { 1 } else { self.args.repeats };
-repeat(repeats, self.args.budget, |_| { store = self.new_store();
+        repeat(repeats, self.args.budget, |_| {
+            store = self.new_store();
             let mut reading = store.apply(Step::Materialise, &update)?;
             reading.heap_bytes = store.engine.heap_bytes() as u64;
             reading.rules = (self.workload.rules.len() + store.compiled_rules()) as u64;
@@ -165,7 +170,10 @@ repeat(repeats, self.args.budget, |_| { store = self.new_store();
                     && count.is_some()
                     && approach == Approach::Incremental
                     && self.log.median(Some(system), steps.delete)
-                        > self.log.median(None, Step::Materialise).map(|seconds| 0.75 * seconds);
+                        > self
+                            .log
+                            .median(None, Step::Materialise)
+                            .map(|seconds| 0.75 * seconds);
             }
         }
         Ok(())
