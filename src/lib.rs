@@ -64,6 +64,7 @@ mod extended;
 mod graphs;
 mod history;
 mod options;
+mod prefixes;
 mod progress;
 mod reasoner;
 mod snapshot;

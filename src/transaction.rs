@@ -3,6 +3,7 @@
 //! There is one way back: the inverse of what was done is applied as an ordinary update.
 
 use crate::edit::Edit;
+use crate::prefixes::SavedPrefixes;
 use crate::{Cancel, Reasoner, Report};
 use bfeq_model::EngineError;
 use bfeq_owl::Refusal;
@@ -14,6 +15,7 @@ use std::panic::{self, AssertUnwindSafe};
 pub struct Savepoint {
     is_outermost: bool,
     edits: usize,
+    prefixes: SavedPrefixes,
 }
 
 impl Reasoner {
@@ -48,6 +50,7 @@ impl Reasoner {
         Savepoint {
             is_outermost: self.transaction.is_none(),
             edits: self.transaction.get_or_insert_default().len(),
+            prefixes: self.save_prefixes(),
         }
     }
 
@@ -59,6 +62,9 @@ impl Reasoner {
             let inverse = Edit::net(&edits.split_off(savepoint.edits)).inverse();
             let undone = self.without_limit(|reasoner| reasoner.apply(inverse, Report::default()));
             undone.expect("without a limit, an engine can return to an earlier state");
+        }
+        if !keep {
+            self.restore_prefixes(savepoint.prefixes);
         }
         self.transaction = (!savepoint.is_outermost).then_some(edits);
     }

@@ -6,7 +6,7 @@ use crate::edit::{make_set, take_common};
 use crate::graphs::{Graph, Statement};
 use crate::{Error, Reasoner, Source};
 use bfeq_formats::{
-    Dictionary, LoadOptions, Loaded, Prefixes, RuleFile, TermKind, Warning, WarningKind, load_rdf,
+    Dictionary, LoadOptions, Loaded, RuleFile, TermKind, Warning, WarningKind, load_rdf,
 };
 use bfeq_model::Const;
 use oxrdf::GraphNameRef;
@@ -243,6 +243,7 @@ impl Batch<'_> {
                 "{file} is read into one graph, but names another: {other}"
             )));
         }
+        self.save_prefixes();
         self.reasoner.learn_prefixes(&loaded.prefixes);
         Ok(loaded)
     }
@@ -277,6 +278,7 @@ impl Batch<'_> {
     }
 
     fn read_rules(&mut self, source: Source<'_>) -> Result<RuleFile, Error> {
+        self.save_prefixes();
         let Reasoner {
             parser,
             dictionary,
@@ -293,6 +295,10 @@ impl Batch<'_> {
         (self.report.warnings).extend(file.warnings.iter().map(ToString::to_string));
         Ok(file)
     }
+
+    fn save_prefixes(&mut self) {
+        (self.prefixes).get_or_insert_with(|| self.reasoner.save_prefixes());
+    }
 }
 
 /// The facts of a document with their graphs. Those that name none are in `default`.
@@ -303,29 +309,4 @@ fn statements(loaded: &Loaded, default: Graph) -> impl Iterator<Item = Statement
         let run = runs.peek().filter(|(_, run)| run.contains(&at));
         (fact, run.map_or(default, |(name, _)| Some(*name)))
     })
-}
-
-impl Reasoner {
-    /// Runs `work`, and if it fails forgets the prefixes that its documents declared. They would
-    /// change what later rule files mean.
-    #[cfg(feature = "server")]
-    pub(crate) fn guarding_prefixes<T, E>(
-        &mut self,
-        work: impl FnOnce(&mut Self) -> Result<T, E>,
-    ) -> Result<T, E> {
-        let before = (self.parser.prefixes().clone(), self.prefixes.clone());
-        work(self).inspect_err(|_| (*self.parser.prefixes_mut(), self.prefixes) = before)
-    }
-
-    /// Offers a file's prefixes to later rule files, unless the names are taken, and to output.
-    pub(crate) fn learn_prefixes(&mut self, prefixes: &Prefixes) {
-        for (name, iri) in prefixes.iter() {
-            if self.parser.prefixes().get(name).is_none() {
-                self.parser.prefixes_mut().insert(name, iri);
-            }
-            if self.prefixes.get(name).is_none_or(|other| iri < other) {
-                self.prefixes.insert(name, iri);
-            }
-        }
-    }
 }

@@ -7,6 +7,7 @@ mod structures;
 use crate::edit::Edit;
 use crate::expand::terms;
 use crate::graphs::{Graph, Statement, fact_of, name_of};
+use crate::prefixes::SavedPrefixes;
 use crate::{Error, Reasoner, Report, Source};
 use bfeq_formats::Dictionary;
 use bfeq_model::{Const, Fact};
@@ -40,6 +41,8 @@ pub struct Batch<'a> {
     unchanged: Vec<Statement>,
     /// The facts to delete that have a term that is not in the dictionary.
     unknown: HashSet<Quad>,
+    /// The reasoner's prefixes from before the first document, until the batch is committed.
+    prefixes: Option<SavedPrefixes>,
     report: Report,
 }
 
@@ -100,7 +103,7 @@ impl Batch<'_> {
         };
     }
 
-    /// Applies the update. After an error the facts and rules are as they were.
+    /// Applies the update. After an error the facts, rules and prefixes are as they were.
     pub fn commit(mut self) -> Result<Report, Error> {
         let mut edit = mem::take(&mut self.edit);
         if !self.unchanged.is_empty() {
@@ -112,7 +115,9 @@ impl Batch<'_> {
                 edit.push_addition(statement);
             }
         }
-        self.reasoner.apply(edit, mem::take(&mut self.report))
+        let report = self.reasoner.apply(edit, mem::take(&mut self.report))?;
+        self.prefixes = None;
+        Ok(report)
     }
 
     /// The constant of `term`. A new one is freed again if nothing comes to mention it.
@@ -175,6 +180,9 @@ impl Batch<'_> {
 impl Drop for Batch<'_> {
     fn drop(&mut self) {
         self.reasoner.released.extend(self.edit.constants());
+        if let Some(saved) = self.prefixes.take() {
+            self.reasoner.restore_prefixes(saved);
+        }
     }
 }
 
@@ -187,6 +195,7 @@ impl Reasoner {
             edit: Edit::default(),
             unchanged: Vec::new(),
             unknown: HashSet::new(),
+            prefixes: None,
             report: Report::default(),
         }
     }

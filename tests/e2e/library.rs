@@ -308,3 +308,32 @@ fn a_refused_update_changes_nothing() {
         assert_eq!(reasoner.add(&many[..2]).unwrap().added, 2);
     }
 }
+
+#[test]
+fn only_a_successful_update_declares_prefixes() {
+    let document = || Source::text("new.ttl", "PREFIX new: <urn:new:> new:a new:p 1, 2, 3 .");
+    let rules = "PREFIX new: <urn:new:> new:p[new:a, 1] . new:p[new:a, 2] . new:p[new:a, 3] .";
+    let mut options = Options::default();
+    options.max_facts = Some(7);
+    let mut reasoner = Reasoner::with_options(options);
+    let is_declared = |reasoner: &mut Reasoner| {
+        let for_output = reasoner.prefixes().get("new").is_some();
+        assert_eq!(reasoner.add_rules("new:C[new:C] .").is_ok(), for_output);
+        for_output
+    };
+
+    reasoner.batch().add_rdf(document()).unwrap();
+    assert!(!is_declared(&mut reasoner), "a batch that was dropped");
+    let mut batch = reasoner.batch();
+    batch.add_rdf(document()).unwrap();
+    batch.commit().unwrap_err();
+    assert!(!is_declared(&mut reasoner), "data that was refused");
+    reasoner.add_rules(rules).unwrap_err();
+    assert!(!is_declared(&mut reasoner), "rules that were refused");
+    let declare = |reasoner: &mut Reasoner| reasoner.add_rules("PREFIX new: <urn:new:>");
+    let failure = reasoner.transaction(|it| declare(it).and_then(|_| it.add_rules("oops")));
+    assert!(failure.is_err() && !is_declared(&mut reasoner));
+
+    reasoner.transaction(declare).unwrap();
+    assert!(is_declared(&mut reasoner));
+}

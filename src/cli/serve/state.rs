@@ -78,11 +78,10 @@ impl State {
             Writer::Closed => return Err(Refusal::stopped()),
         };
         let mut run = |reasoner: &mut Reasoner, haste| {
-            let transaction = |reasoner: &mut Reasoner| match &mut disk {
+            intact(|| match &mut disk {
                 None => reasoner.transaction(|reasoner| work(reasoner, haste)),
                 Some(disk) => disk.transaction(reasoner, |reasoner| work(reasoner, haste)),
-            };
-            intact(|| reasoner.guarding_prefixes(transaction))
+            })
         };
 
         let copy_time = Duration::from_nanos(self.read().counts().stored * COPY_NANOS);
