@@ -1,12 +1,11 @@
-//! Extended rules by example: syntax, errors, limits, explanations, SWRL and the store.
+//! Extended rules by example: syntax, errors, limits, explanations and the store.
 
 use crate::library::view;
 use crate::reason::{files, short, words};
 use crate::support::{Run, repository};
 use bfeq::{ErrorKind, ExplanationFormat, Options, Reasoner, Source, View};
 
-const PREFIXES: &str = "PREFIX : <urn:x:> PREFIX swrl: <http://www.w3.org/2003/11/swrl#> \
-                        PREFIX swrlb: <http://www.w3.org/2003/11/swrlb#>\n";
+const PREFIXES: &str = "PREFIX : <urn:x:>\n";
 
 fn run(rules: &str, arguments: &str) -> Run {
     files(&[("r.dlog", rules), ("empty.ttl", "")])
@@ -539,72 +538,6 @@ fn rules_and_an_ontology_feed_each_other() {
     assert!(error.to_string().contains("OWL prp-spo1: "), "{error}");
     change(&mut reasoner, "", ":kit owl:sameAs :tom .").unwrap();
     assert!(!holds(&reasoner, ":kit a :Sad") && holds(&reasoner, ":Pet :count 1"));
-}
-
-fn swrl(built_in: &str, arguments: &str) -> Source<'static> {
-    let text = format!(
-        "{PREFIXES} :x a swrl:Variable . :n a swrl:Variable . :v a swrl:Variable .
-        :rule swrl:body ( [ swrl:builtin swrlb:{built_in} ; swrl:arguments ( {arguments} ) ]
-                          [ swrl:propertyPredicate :n ; swrl:argument1 :x ; swrl:argument2 :n ] ) ;
-              swrl:head ( [ swrl:propertyPredicate :is ; swrl:argument1 :x ; swrl:argument2 :v ] ) ."
-    );
-    Source::text("rule.ttl", text)
-}
-
-#[test]
-fn swrl_rules_come_and_go_with_their_triples() {
-    let mut reasoner = with_owl();
-    change(&mut reasoner, "", ":n[:a, 7] .").unwrap();
-    for (built_in, arguments, value, warning) in [
-        ("add", ":v :n 1 2", "10", ""),
-        ("mod", ":v :n -4", "3", ""),
-        ("integerDivide", ":v :n -2", "-3", ""),
-        ("mod", ":v -7.5 2", "-1.5", ""),
-        // 7 × 10²⁰ is one less than the divisor, so their quotient rounds to 1.
-        (
-            "mod",
-            ":v 700000000000000000000 700000000000000000001",
-            "700000000000000000000",
-            "",
-        ),
-        (
-            "integerDivide",
-            ":v 700000000000000000000 700000000000000000001",
-            "0",
-            "",
-        ),
-        ("equal", ":v :n", "7", ""),
-        ("stringConcat", ":v 'n = ' :n", "'n = 7'", ""),
-        ("normalizeSpace", ":v ' a  b '", "'a b'", ""),
-        ("tokenize", ":v :n", "7", "swrlb#tokenize> is not supported"),
-        ("subtract", ":v :n", "7", "does not take 2 arguments"),
-        ("lessThan", ":v :n", "7", "?v is used in an expression"),
-    ] {
-        let mut batch = reasoner.batch();
-        batch.add_rdf(swrl(built_in, arguments)).unwrap();
-        assert_eq!(batch.commit().unwrap().warnings, [""; 0]);
-        let (fact, warnings) = (
-            format!(":a :is {value}"),
-            reasoner.ontology_warnings().concat(),
-        );
-        assert_eq!(
-            holds(&reasoner, &fact),
-            warning.is_empty(),
-            "{built_in}: {warnings}"
-        );
-        assert!(
-            warnings.contains(warning)
-                && warnings.contains("<urn:x:rule> is not applied") != warning.is_empty(),
-            "{warnings}"
-        );
-        let mut batch = reasoner.batch();
-        batch.delete_rdf(swrl(built_in, arguments)).unwrap();
-        batch.commit().unwrap();
-        assert!(
-            !holds(&reasoner, &fact) && reasoner.ontology_warnings().is_empty(),
-            "{built_in}"
-        );
-    }
 }
 
 #[cfg(feature = "server")]

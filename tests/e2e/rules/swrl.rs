@@ -1,6 +1,6 @@
 //! SWRL as Protégé saves it.
 
-use super::examples::{holds, with_owl};
+use super::examples::{change, holds, with_owl};
 use bfeq::{Reasoner, Source};
 
 const START: &str = "PREFIX : <urn:x:> PREFIX owl: <http://www.w3.org/2002/07/owl#>
@@ -100,4 +100,70 @@ fn built_ins_give_the_values_of_xpath() {
 fn a_rule_with_no_name_is_known_by_its_head() {
     let warnings = with_rule(":C :x", ":p :x :y", "").ontology_warnings();
     assert!(warnings[0].starts_with("the SWRL rule for <urn:x:p> is not applied: ?y"));
+}
+
+fn rule_with(built_in: &str, arguments: &str) -> Source<'static> {
+    let text = format!(
+        "{START} :x a swrl:Variable . :n a swrl:Variable . :v a swrl:Variable .
+        :rule swrl:body ( [ swrl:builtin swrlb:{built_in} ; swrl:arguments ( {arguments} ) ]
+                          [ swrl:propertyPredicate :n ; swrl:argument1 :x ; swrl:argument2 :n ] ) ;
+              swrl:head ( [ swrl:propertyPredicate :is ; swrl:argument1 :x ; swrl:argument2 :v ] ) ."
+    );
+    Source::text("rule.ttl", text)
+}
+
+#[test]
+fn swrl_rules_come_and_go_with_their_triples() {
+    let mut reasoner = with_owl();
+    change(&mut reasoner, "", ":n[:a, 7] .").unwrap();
+    for (built_in, arguments, value, warning) in [
+        ("add", ":v :n 1 2", "10", ""),
+        ("mod", ":v :n -4", "3", ""),
+        ("integerDivide", ":v :n -2", "-3", ""),
+        ("mod", ":v -7.5 2", "-1.5", ""),
+        // 7 × 10²⁰ is one less than the divisor, so their quotient rounds to 1.
+        (
+            "mod",
+            ":v 700000000000000000000 700000000000000000001",
+            "700000000000000000000",
+            "",
+        ),
+        (
+            "integerDivide",
+            ":v 700000000000000000000 700000000000000000001",
+            "0",
+            "",
+        ),
+        ("equal", ":v :n", "7", ""),
+        ("stringConcat", ":v 'n = ' :n", "'n = 7'", ""),
+        ("normalizeSpace", ":v ' a  b '", "'a b'", ""),
+        ("tokenize", ":v :n", "7", "swrlb#tokenize> is not supported"),
+        ("subtract", ":v :n", "7", "does not take 2 arguments"),
+        ("lessThan", ":v :n", "7", "?v is used in an expression"),
+    ] {
+        let mut batch = reasoner.batch();
+        batch.add_rdf(rule_with(built_in, arguments)).unwrap();
+        assert_eq!(batch.commit().unwrap().warnings, [""; 0]);
+        let (fact, warnings) = (
+            format!(":a :is {value}"),
+            reasoner.ontology_warnings().concat(),
+        );
+        assert_eq!(
+            holds(&reasoner, &fact),
+            warning.is_empty(),
+            "{built_in}: {warnings}"
+        );
+        assert!(
+            warnings.contains(warning)
+                && warnings.contains("<urn:x:rule> is not applied") != warning.is_empty(),
+            "{warnings}"
+        );
+        let mut batch = reasoner.batch();
+        batch.delete_rdf(rule_with(built_in, arguments)).unwrap();
+        batch.commit().unwrap();
+        assert!(
+            !holds(&reasoner, &fact) && reasoner.ontology_warnings().is_empty(),
+            "{built_in}"
+        );
+    }
 }
