@@ -60,6 +60,10 @@ pub(crate) struct Thresholds {
     pub facts_per_step: usize,
     /// The most entries that are read through to find which of a word of ends a node has.
     pub stretch: usize,
+    /// The nodes that a search passes in the time that it takes to ask whether one is a hub.
+    pub steps_per_question: usize,
+    /// A node is a hub if a search from it is this many times as broad as one from a lost edge.
+    pub hub: usize,
     /// The rounds of joins, or the steps along a closure, after which facts are given ranks.
     pub shallow: usize,
 
@@ -101,6 +105,8 @@ impl Thresholds {
         steps_per_fact: 4,
         facts_per_step: 24,
         stretch: 512,
+        steps_per_question: 4,
+        hub: 4,
         shallow: 4,
         probes: 8,
         steps_per_head: 8,
@@ -129,6 +135,8 @@ impl Thresholds {
         combinations: 2,
         steps_per_fact: 1,
         stretch: 2,
+        steps_per_question: 1,
+        hub: 1,
         shallow: 1,
         probes: 2,
         steps_per_head: 1,

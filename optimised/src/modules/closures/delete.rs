@@ -127,11 +127,9 @@ fn doubt_across(
     ends: [Const; 2],
     reached: &mut Reached,
 ) -> Result<(), GaveUp> {
-    let (store, predicate, lanes) = (
-        deletion.store,
-        graph.predicate,
-        deletion.state.thresholds.lanes,
-    );
+    let (store, predicate) = (deletion.store, graph.predicate);
+    let thresholds = &deletion.state.thresholds;
+    let lanes = thresholds.lanes;
     // The starts and the ends of those pairs. A search from the second side goes backwards.
     let mut sides = [0, 1].map(|side| {
         let beyond = store.neighbours(ends[side], predicate, side == 0);
@@ -157,9 +155,9 @@ fn doubt_across(
     };
     let (mut from, far_cost) = (far, cost(deletion, &sides[far], far));
     // Asking about every near node is itself as costly as a search through a few times as many.
-    if far_cost > 4 * sides[near].len() {
+    if far_cost > thresholds.steps_per_question * sides[near].len() {
         // A hub, such as the class below all others, mostly has an edge of its own across the gap.
-        let usual = 4 * graph.breadth(deletion, ends[near], near == 1);
+        let usual = thresholds.hub * graph.breadth(deletion, ends[near], near == 1);
         sides[near].retain(|&node| {
             let [x, _, y] = pair(node, predicate, ends[far], near == 1);
             graph.breadth(deletion, node, near == 1) <= usual
