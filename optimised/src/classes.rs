@@ -206,3 +206,39 @@ impl Classes {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// What `validate` says of {1, 2, 3} and {4, 5} after `damage`.
+    fn complaint(damage: impl FnOnce(&mut Classes)) -> String {
+        let mut classes = Classes::default();
+        for (winner, loser) in [(1, 2), (1, 3), (4, 5)] {
+            classes.merge(Const(winner), Const(loser), |_| {});
+        }
+        classes.validate().unwrap();
+        damage(&mut classes);
+        classes.validate().unwrap_err()
+    }
+
+    #[test]
+    fn validation_notices_each_kind_of_damage() {
+        let alone = |up| Link { up, next: 6 };
+        let merged = complaint(|it| it.merge(Const(1), Const::SAME_AS, |_| {}));
+        assert!(merged.contains("another representative"));
+        assert!(complaint(|it| it.links[1].up += 1).contains("wrong size"));
+        assert!(complaint(|it| it.links[1].up -= 1).contains("wrong size"));
+        assert!(complaint(|it| it.set(Const(6), alone(ROOT + 1))).contains("wrong size"));
+        assert!(complaint(|it| it.links[2].up = 4).contains("a stranger"));
+        assert!(complaint(|it| it.count += 1).contains("number of classes"));
+        assert!(complaint(|it| it.set(Const(6), alone(1))).contains("in no ring"));
+    }
+
+    #[test]
+    fn the_links_count_as_memory() {
+        let mut classes = Classes::default();
+        classes.merge(Const(1), Const(999), |_| {});
+        assert!(classes.heap_bytes() >= 1000 * size_of::<Link>() + 1000 / 8);
+    }
+}

@@ -163,3 +163,51 @@ impl State {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Optimised;
+    use bfeq_model::{Engine, Update};
+
+    const P: Const = Const(1);
+    const O: Const = Const(2);
+
+    /// What `validate` says after `damage`, which is given the winner and the loser of a merge.
+    fn complaint(damage: impl FnOnce(&mut State, Const, Const)) -> String {
+        let [a, b] = [3, 4].map(Const);
+        let mut engine = Optimised::default();
+        let update = Update {
+            add: vec![[a, Const::SAME_AS, b], [a, P, O], [b, P, O]],
+            ..Update::default()
+        };
+        engine.apply(&update).unwrap();
+        engine.validate().unwrap();
+        let winner = engine.state.classes.representative(a);
+        damage(&mut engine.state, winner, if winner == a { b } else { a });
+        engine.validate().unwrap_err()
+    }
+
+    fn change(state: &mut State, remove: &[Fact], insert: &[Fact]) {
+        let changes = Changes {
+            moves: Vec::new(),
+            remove: remove.to_vec(),
+            insert: insert.to_vec(),
+        };
+        state.commit(changes, &mut Journal::default());
+    }
+
+    #[test]
+    fn validation_notices_each_kind_of_damage() {
+        let outdated = complaint(|it, _, loser| change(it, &[], &[[loser, P, O]]));
+        assert!(outdated.contains("stored but not normal"));
+        let reflexive = complaint(|it, _, c| change(it, &[], &[[c, Const::SAME_AS, c]]));
+        assert!(reflexive.contains("≈") && reflexive.contains("not normal"));
+        let lost = complaint(|it, winner, _| change(it, &[[winner, P, O]], &[]));
+        assert!(lost.contains("not represented"));
+        let idle = complaint(|it, _, _| it.classes.merge(Const(5), Const(6), |_| {}));
+        assert!(idle.contains("has no equality"));
+        let root = complaint(|it, _, _| it.classes.merge(Const(5), Const::SAME_AS, |_| {}));
+        assert!(root.contains("another representative"));
+    }
+}

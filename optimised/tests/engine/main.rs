@@ -1,6 +1,7 @@
 //! What the comparison with the oracle does not see: work, space, progress and limits. Work is
 //! measured in derivations, not in time, and the expected sizes are worked out by counting.
 
+mod limits;
 mod modules;
 mod ranks;
 mod shortcuts;
@@ -193,31 +194,6 @@ fn threads_change_neither_the_representatives_nor_the_count() {
     });
     assert_eq!(one.0.representatives.len(), 4500);
     assert!(one == three);
-}
-
-#[test]
-fn a_runaway_update_names_the_busiest_rule_first() {
-    let copy = implication(atom(0, P, 1), atom(0, Q, 1));
-    let product = Rule::new(atom(0, KEY, 3), vec![atom(0, P, 1), atom(2, P, 3)]).unwrap();
-    for runaway in [product, transitivity()] {
-        let mut options = Options::default();
-        options.max_facts = Some(1000);
-        let (mut engine, _) =
-            materialise_with(options, vec![copy.clone(), runaway.clone()], Vec::new());
-        let result = engine.update(&Update {
-            add: path(100, Q),
-            ..Update::default()
-        });
-        let Err(EngineError::TooManyFacts {
-            limit: 1000,
-            busiest,
-        }) = result
-        else {
-            panic!("{result:?}");
-        };
-        assert_eq!(busiest[0].0, runaway);
-        assert_eq!(busiest[1..], [(copy.clone(), 99)]);
-    }
 }
 
 #[test]

@@ -1,0 +1,108 @@
+//! Updates that are stopped: by `max_facts`, or by the flag that cancels them.
+
+use super::*;
+use bfeq_model::Engine;
+use std::sync::atomic::AtomicBool;
+
+/// Walks along the edges from a node of the class `VALUE`, one step in each round.
+fn spread() -> Rule {
+    Rule::new(is_a(1, VALUE), vec![is_a(0, VALUE), atom(0, P, 1)]).unwrap()
+}
+
+fn start() -> Update {
+    Update {
+        add: vec![[node(0), Q, VALUE]],
+        ..Update::default()
+    }
+}
+
+/// An engine in which `start` derives 5,000 facts, and the number of facts that it has handled.
+fn long_walk() -> (Optimised, Arc<AtomicU64>) {
+    let progress = Arc::new(AtomicU64::new(0));
+    let mut options = Options::default();
+    options.progress = Some(Arc::clone(&progress));
+    let (engine, _) = materialise_with(options, vec![spread()], path(5000, P));
+    (engine, progress)
+}
+
+#[test]
+fn an_update_stops_in_the_round_that_passes_the_limit() {
+    let (mut engine, progress) = long_walk();
+    let before = engine.rewriting();
+    engine.set_max_facts(Some(before.facts.len() as u64 + 100));
+    let result = engine.update(&start());
+    assert!(matches!(result, Err(EngineError::TooManyFacts { .. })));
+    assert_eq!(progress.load(Ordering::Relaxed), 101);
+    assert!(engine.rewriting() == before);
+}
+
+#[test]
+fn an_update_that_reaches_the_limit_exactly_is_applied() {
+    let (mut engine, _) = long_walk();
+    // The class of each node, and `c ≈ c` for Q and VALUE.
+    let size = engine.rewriting().facts.len() as u64 + 5000 + 2;
+    engine.set_max_facts(Some(size));
+    engine.update(&start()).unwrap();
+    assert_eq!(count(&engine, Q), 5000);
+}
+
+#[test]
+fn a_cancelled_update_stops_in_its_first_round_and_changes_nothing() {
+    let (mut engine, progress) = long_walk();
+    let before = engine.rewriting();
+    let flag = Arc::new(AtomicBool::new(true));
+    engine.set_cancel(Some(Arc::clone(&flag)));
+    assert!(matches!(
+        engine.update(&start()),
+        Err(EngineError::Cancelled)
+    ));
+    assert!(progress.load(Ordering::Relaxed) <= 3);
+    assert!(engine.rewriting() == before && !engine.is_explicit(start().add[0]));
+    engine.validate().unwrap();
+
+    flag.store(false, Ordering::Relaxed);
+    engine.update(&start()).unwrap();
+    assert_eq!(count(&engine, Q), 5000);
+}
+
+#[test]
+fn a_refusal_names_five_rules_at_most_and_breaks_ties_by_their_order() {
+    let rule = |n: u32| implication(is_a(0, node(1000 + n)), atom(0, P, 1));
+    let rules = Vec::from_iter((0..20).map(rule));
+    let (mut engine, _) = materialise(rules.clone(), vec![[node(500), KEY, VALUE]]);
+    engine.set_max_facts(Some(100));
+    let result = engine.update(&Update {
+        add: path(11, P),
+        ..Update::default()
+    });
+    let Err(EngineError::TooManyFacts { busiest, .. }) = result else {
+        panic!("{result:?}");
+    };
+    let first = rules[..5].iter().map(|rule| (rule.clone(), 10));
+    assert_eq!(busiest, Vec::from_iter(first));
+}
+
+#[test]
+fn a_runaway_update_names_the_busiest_rule_first() {
+    let copy = implication(atom(0, P, 1), atom(0, Q, 1));
+    let product = Rule::new(atom(0, KEY, 3), vec![atom(0, P, 1), atom(2, P, 3)]).unwrap();
+    for runaway in [product, transitivity()] {
+        let mut options = Options::default();
+        options.max_facts = Some(1000);
+        let (mut engine, _) =
+            materialise_with(options, vec![copy.clone(), runaway.clone()], Vec::new());
+        let result = engine.update(&Update {
+            add: path(100, Q),
+            ..Update::default()
+        });
+        let Err(EngineError::TooManyFacts {
+            limit: 1000,
+            busiest,
+        }) = result
+        else {
+            panic!("{result:?}");
+        };
+        assert_eq!(busiest[0].0, runaway);
+        assert_eq!(busiest[1..], [(copy.clone(), 99)]);
+    }
+}
