@@ -4,11 +4,6 @@ use super::*;
 use bfeq_model::Engine;
 use std::sync::atomic::AtomicBool;
 
-/// Walks along the edges from a node of the class `VALUE`, one step in each round.
-fn spread() -> Rule {
-    Rule::new(is_a(1, VALUE), vec![is_a(0, VALUE), atom(0, P, 1)]).unwrap()
-}
-
 fn start() -> Update {
     Update {
         add: vec![[node(0), Q, VALUE]],
@@ -105,4 +100,19 @@ fn a_runaway_update_names_the_busiest_rule_first() {
         assert_eq!(busiest[0].0, runaway);
         assert_eq!(busiest[1..], [(copy.clone(), 99)]);
     }
+}
+
+#[test]
+fn the_pairs_of_a_clique_are_put_down_to_its_transitive_rule() {
+    let (mut engine, _) = materialise(vec![symmetry(), transitivity()], Vec::new());
+    engine.set_max_facts(Some(1000));
+    let result = engine.update(&Update {
+        add: path(100, P),
+        ..Update::default()
+    });
+    let Err(EngineError::TooManyFacts { busiest, .. }) = result else {
+        panic!("{result:?}");
+    };
+    // All pairs but the edges, which are stored both ways round.
+    assert_eq!(busiest[0], (transitivity(), 100 * 100 - 2 * 99));
 }

@@ -43,6 +43,11 @@ fn symmetry() -> Rule {
     implication(atom(1, P, 0), atom(0, P, 1))
 }
 
+/// Walks along the edges from a node of the class `VALUE`, one step in each round.
+fn spread() -> Rule {
+    Rule::new(is_a(1, VALUE), vec![is_a(0, VALUE), atom(0, P, 1)]).unwrap()
+}
+
 fn implication(head: Atom, body: Atom) -> Rule {
     Rule::new(head, vec![body]).unwrap()
 }
@@ -122,6 +127,43 @@ fn auto_recomputes_for_a_large_deletion_only() {
     assert!(!change(&mut engine, &facts[..10], &[]).recomputed);
     assert!(change(&mut engine, &facts[10..19_000], &[]).recomputed);
     assert_eq!(count(&engine, Q), 999);
+}
+
+/// With low thresholds a deletion may do a fixed amount of work, so the clock has no say.
+#[test]
+fn auto_gives_up_a_small_deletion_that_has_many_consequences() {
+    for low_thresholds in [false, true] {
+        let mut options = Options::default();
+        options.low_thresholds = low_thresholds;
+        let start = [node(0), Q, VALUE];
+        let facts = [path(100, P), vec![start]].concat();
+        let (mut engine, _) = materialise_with(options, vec![spread()], facts);
+        let outcome = change(&mut engine, &[start], &[]);
+        assert_eq!((outcome.recomputed, count(&engine, Q)), (low_thresholds, 0));
+    }
+}
+
+#[test]
+fn a_long_search_that_fails_does_not_overflow_the_stack() {
+    // The fact at the far end has the lower number, so it is checked first.
+    let ends = [0, 19_999].map(|n| [node(n), Q, VALUE]);
+    let edges = path(20_000, P).into_iter().map(|[s, p, o]| [o, p, s]);
+    let (mut engine, _) = materialise(vec![spread()], edges.chain(ends).collect());
+    change(&mut engine, &ends, &[]);
+    assert_eq!(count(&engine, Q), 0);
+}
+
+#[test]
+fn the_journal_of_a_recomputation_has_only_the_terms_that_moved() {
+    let link = |a, b| [node(a), SAME, node(b)];
+    let (mut engine, _) = materialise(Vec::new(), vec![link(0, 1), link(2, 3)]);
+    engine.set_strategy(Strategy::Recompute);
+    let moved = change(&mut engine, &[link(2, 3)], &[link(4, 5)])
+        .journal
+        .unwrap()
+        .moved;
+    // One member of each of the two classes.
+    assert_eq!(moved.len(), 2, "{moved:?}");
 }
 
 #[test]
@@ -221,6 +263,10 @@ fn constants_past_the_limit_are_refused_and_match_nothing() {
         },
         Update {
             delete: vec![[node(0), P, o]],
+            ..Update::default()
+        },
+        Update {
+            add: vec![[Const(Const::LIMIT), SAME, SAME]],
             ..Update::default()
         },
         Update {

@@ -6,6 +6,7 @@ mod exhaustive;
 mod laws;
 mod paper;
 mod random;
+mod rare;
 
 use bfeq_formats::CaseFile;
 use bfeq_model::Case;
