@@ -148,8 +148,11 @@ fn a_long_search_that_fails_does_not_overflow_the_stack() {
     // The fact at the far end has the lower number, so it is checked first.
     let ends = [0, 19_999].map(|n| [node(n), Q, VALUE]);
     let edges = path(20_000, P).into_iter().map(|[s, p, o]| [o, p, s]);
-    let (mut engine, _) = materialise(vec![spread()], edges.chain(ends).collect());
-    change(&mut engine, &ends, &[]);
+    // With low thresholds the clock cannot end the search first.
+    let mut options = Options::default();
+    (options.strategy, options.low_thresholds) = (Strategy::Incremental, true);
+    let (mut engine, _) = materialise_with(options, vec![spread()], edges.chain(ends).collect());
+    assert!(!change(&mut engine, &ends, &[]).recomputed);
     assert_eq!(count(&engine, Q), 0);
 }
 

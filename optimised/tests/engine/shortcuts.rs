@@ -89,3 +89,21 @@ fn a_cycle_of_projections_is_followed_to_its_end_from_many_facts() {
     // Each fact fires once.
     assert_eq!(by_rules(&engine, derivations), 50 * 100);
 }
+
+#[test]
+fn a_premise_that_many_proofs_share_is_evaluated_once() {
+    // Each class follows from two that both follow from the class before it.
+    let class = |level: u32, side: u32| node(100 + 3 * level + side);
+    let mut rules = Vec::new();
+    for level in 0..20 {
+        let sides = [1, 2].map(|side| is_a(0, class(level, side)));
+        rules.extend(sides.map(|side| implication(side, is_a(0, class(level, 0)))));
+        rules.push(Rule::new(is_a(0, class(level + 1, 0)), sides.into()).unwrap());
+    }
+    let [first, last] = [0, 20].map(|level| [node(0), Q, class(level, 0)]);
+    let (mut engine, _) = materialise(rules, vec![first, last]);
+    let outcome = change(&mut engine, &[last], &[]);
+    assert_eq!((outcome.recomputed, count(&engine, Q)), (false, 61));
+    // Four premises on each level.
+    assert_eq!(outcome.derivations, 4 * 20);
+}

@@ -179,3 +179,13 @@ fn a_rule_of_gamma_mentions_two_members_of_a_block() {
     ];
     check(&rules, &steps);
 }
+
+#[test]
+fn a_rule_that_waits_to_be_evaluated_is_rewritten_away() {
+    let rules = [
+        "[?z, :R, ?y] :- [?x, :R, ?y], [?z, :R, ?x], [:a, :R, :a] .",
+        "[owl:sameAs, owl:sameAs, ?y] :- [?x, :R, ?y] .",
+        "[?z, :R, ?y] :- [?x, :R, ?y], [?z, :R, ?x], [:a, :R, :R] .",
+    ];
+    check(&rules, &["add\n:a :R :R ."]);
+}
