@@ -157,6 +157,15 @@ fn a_long_search_that_fails_does_not_overflow_the_stack() {
 }
 
 #[test]
+fn the_journal_of_a_split_has_only_the_terms_that_moved() {
+    let links = path(4, SAME);
+    let (mut engine, _) = materialise(Vec::new(), links.clone());
+    let journal = change(&mut engine, &links[1..2], &[]).journal.unwrap();
+    // The half that does not have the old representative.
+    assert_eq!(journal.moved.len(), 2, "{:?}", journal.moved);
+}
+
+#[test]
 fn the_journal_of_a_recomputation_has_only_the_terms_that_moved() {
     let link = |a, b| [node(a), SAME, node(b)];
     let (mut engine, _) = materialise(Vec::new(), vec![link(0, 1), link(2, 3)]);

@@ -1,6 +1,6 @@
 """Mutation testing of the core of `optimised`. It needs Linux and cargo-gamma 0.4.0.
 
-    python3 oracle/harness/mutants/run.py [--resume] [--no-build] [--effort N] [--only TEXT]
+    python3 oracle/harness/mutants/mutate.py [--resume] [--no-build] [--effort N] [--only TEXT]
 
 It fails if a mutant survives that survivors.toml does not explain, or if that file explains one
 that does not survive. --effort multiplies the seeds that a survivor is tried on. --resume keeps what
