@@ -16,8 +16,22 @@ fn long_walk() -> (Optimised, Arc<AtomicU64>) {
     let progress = Arc::new(AtomicU64::new(0));
     let mut options = Options::default();
     options.progress = Some(Arc::clone(&progress));
-    let (engine, _) = materialise_with(options, vec![spread()], path(5000, P));
+    let (engine, _) = materialise_with(options, vec![step(VALUE, VALUE)], path(5000, P));
     (engine, progress)
+}
+
+/// The rules that are named when adding these facts passes `most`.
+fn refused(engine: &mut Optimised, most: u64, add: Vec<Fact>) -> Vec<(Rule, u64)> {
+    engine.set_max_facts(Some(most));
+    let result = engine.update(&Update {
+        add,
+        ..Update::default()
+    });
+    let Err(EngineError::TooManyFacts { limit, busiest }) = result else {
+        panic!("{result:?}");
+    };
+    assert_eq!(limit, most);
+    busiest
 }
 
 #[test]
@@ -65,14 +79,7 @@ fn a_refusal_names_five_rules_at_most_and_breaks_ties_by_their_order() {
     let rule = |n: u32| implication(is_a(0, node(1000 + n)), atom(0, P, 1));
     let rules = Vec::from_iter((0..20).map(rule));
     let (mut engine, _) = materialise(rules.clone(), vec![[node(500), KEY, VALUE]]);
-    engine.set_max_facts(Some(100));
-    let result = engine.update(&Update {
-        add: path(11, P),
-        ..Update::default()
-    });
-    let Err(EngineError::TooManyFacts { busiest, .. }) = result else {
-        panic!("{result:?}");
-    };
+    let busiest = refused(&mut engine, 100, path(11, P));
     let first = rules[..5].iter().map(|rule| (rule.clone(), 10));
     assert_eq!(busiest, Vec::from_iter(first));
 }
@@ -82,21 +89,10 @@ fn a_runaway_update_names_the_busiest_rule_first() {
     let copy = implication(atom(0, P, 1), atom(0, Q, 1));
     let product = Rule::new(atom(0, KEY, 3), vec![atom(0, P, 1), atom(2, P, 3)]).unwrap();
     for runaway in [product, transitivity()] {
-        let mut options = Options::default();
-        options.max_facts = Some(1000);
+        let options = Options::default();
         let (mut engine, _) =
             materialise_with(options, vec![copy.clone(), runaway.clone()], Vec::new());
-        let result = engine.update(&Update {
-            add: path(100, Q),
-            ..Update::default()
-        });
-        let Err(EngineError::TooManyFacts {
-            limit: 1000,
-            busiest,
-        }) = result
-        else {
-            panic!("{result:?}");
-        };
+        let busiest = refused(&mut engine, 1000, path(100, Q));
         assert_eq!(busiest[0].0, runaway);
         assert_eq!(busiest[1..], [(copy.clone(), 99)]);
     }
@@ -105,14 +101,7 @@ fn a_runaway_update_names_the_busiest_rule_first() {
 #[test]
 fn the_pairs_of_a_clique_are_put_down_to_its_transitive_rule() {
     let (mut engine, _) = materialise(vec![symmetry(), transitivity()], Vec::new());
-    engine.set_max_facts(Some(1000));
-    let result = engine.update(&Update {
-        add: path(100, P),
-        ..Update::default()
-    });
-    let Err(EngineError::TooManyFacts { busiest, .. }) = result else {
-        panic!("{result:?}");
-    };
+    let busiest = refused(&mut engine, 1000, path(100, P));
     // All pairs but the edges, which are stored both ways round.
     assert_eq!(busiest[0], (transitivity(), 100 * 100 - 2 * 99));
 }

@@ -43,9 +43,9 @@ fn symmetry() -> Rule {
     implication(atom(1, P, 0), atom(0, P, 1))
 }
 
-/// Walks along the edges from a node of the class `VALUE`, one step in each round.
-fn spread() -> Rule {
-    Rule::new(is_a(1, VALUE), vec![is_a(0, VALUE), atom(0, P, 1)]).unwrap()
+/// An edge from a node of the class `from` leads to one of the class `to`.
+fn step(to: Const, from: Const) -> Rule {
+    Rule::new(is_a(1, to), vec![is_a(0, from), atom(0, P, 1)]).unwrap()
 }
 
 fn implication(head: Atom, body: Atom) -> Rule {
@@ -137,7 +137,7 @@ fn auto_gives_up_a_small_deletion_that_has_many_consequences() {
         options.low_thresholds = low_thresholds;
         let start = [node(0), Q, VALUE];
         let facts = [path(100, P), vec![start]].concat();
-        let (mut engine, _) = materialise_with(options, vec![spread()], facts);
+        let (mut engine, _) = materialise_with(options, vec![step(VALUE, VALUE)], facts);
         let outcome = change(&mut engine, &[start], &[]);
         assert_eq!((outcome.recomputed, count(&engine, Q)), (low_thresholds, 0));
     }
@@ -151,7 +151,11 @@ fn a_long_search_that_fails_does_not_overflow_the_stack() {
     // With low thresholds the clock cannot end the search first.
     let mut options = Options::default();
     (options.strategy, options.low_thresholds) = (Strategy::Incremental, true);
-    let (mut engine, _) = materialise_with(options, vec![spread()], edges.chain(ends).collect());
+    let (mut engine, _) = materialise_with(
+        options,
+        vec![step(VALUE, VALUE)],
+        edges.chain(ends).collect(),
+    );
     assert!(!change(&mut engine, &ends, &[]).recomputed);
     assert_eq!(count(&engine, Q), 0);
 }

@@ -25,10 +25,6 @@ fn deletions_are_cheap(rules: Vec<Rule>, start: Fact, derived: u32) {
     }
 }
 
-fn step(to: Const, from: Const) -> Rule {
-    Rule::new(is_a(1, to), vec![is_a(0, from), atom(0, P, 1)]).unwrap()
-}
-
 #[test]
 fn a_class_that_spreads_along_edges() {
     let start = [node(5), Q, VALUE];
