@@ -8,7 +8,7 @@ use crate::results::{Results, Run};
 use crate::section::Section::{Axioms, Churn, Explain, Largest, Peers, Scaling, Threads, Updates};
 use bfeq_exchange::Reading;
 use bfeq_exchange::Step::{self, Add, Delete, DeleteCritical, Load, Materialise, Ready};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 fn field(subject: Subject, step: Step, show: impl Fn(&Reading) -> String) -> String {
     or_nothing(subject.run.and_then(|run| run.first(step)).map(show))
@@ -29,9 +29,17 @@ fn bytes_each(subject: Subject, bytes: fn(&Reading) -> u64) -> String {
     })
 }
 
+/// The sections that were measured on each machine.
 pub(super) fn machine(results: &Results) -> String {
-    let machines: BTreeSet<_> = results.runs.iter().map(|it| &it.machine).collect();
-    let lines = machines.iter().map(|it| format!("Measured on: {it}.\n"));
+    let mut machines = BTreeMap::<_, BTreeSet<_>>::new();
+    for run in &results.runs {
+        let sections = machines.entry(&run.machine).or_default();
+        sections.insert(format!("`{}`", run.section));
+    }
+    let lines = machines.into_iter().map(|(machine, sections)| {
+        let sections = Vec::from_iter(sections).join(", ");
+        format!("Measured on {machine}: {sections}.\n")
+    });
     lines.collect::<Vec<_>>().join("\n")
 }
 
