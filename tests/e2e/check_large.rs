@@ -59,6 +59,30 @@ fn a_fault_in_additions_alone_is_shrunk_and_confirmed() {
     assert_eq!(saved(&sandbox).len(), 1);
 }
 
+#[cfg(unix)]
+#[test]
+fn a_crash_is_shrunk_to_the_facts_that_cause_it() {
+    let facts: String = (0..200)
+        .map(|n| format!("<urn:s{n}> <urn:p> <urn:o{n}> .\n"))
+        .collect();
+    // Its answers are wrong as well, so shrinking has to tell the two failures apart.
+    let engine = r#"while read -r request; do
+        case $request in
+            *'urn:s17>'*'urn:s130>'*) echo 'out of slots' >&2; exit 3 ;;
+            *) echo '{"facts": []}' ;;
+        esac
+    done"#;
+    let sandbox = Sandbox::with(&[("data.nt", &facts)]);
+    let run = sandbox.bfeq(&["check", "--data", "data.nt", "--", "sh", "-c", engine]);
+    assert_eq!(run.status, Some(1));
+    for part in ["the engine crashed", "out of slots"] {
+        assert!(run.stdout.contains(part), "{}", run.stdout);
+    }
+    let case = saved(&sandbox);
+    assert_eq!(case.len(), 2, "{case:?}");
+    assert!(case[0].contains("s17") && case[1].contains("s130"));
+}
+
 #[test]
 #[ignore = "needs Python with clingo"]
 fn a_right_engine_passes_on_data_with_rules() {

@@ -4,6 +4,7 @@
 //! any case, so that the oracle confirms every finding.
 
 use super::cases::NamedCase;
+use super::fault::Breakdown;
 use super::protocol::{External, Json, Program};
 use super::report::{Outcome, Report, Status};
 use super::subject::{Answer, Subject};
@@ -178,17 +179,15 @@ impl<J: Materialisation> Trial<'_, J> {
         }
     }
 
-    fn mismatches(&mut self, story: &Story) -> bool {
+    /// Whether the story's first failure is of this kind.
+    fn fails(&mut self, story: &Story, wanted: &str) -> bool {
         let mut judge = (self.judge)();
         let mut statuses = story
             .numbers()
             .map(|number| self.step(&mut judge, story, number));
         matches!(
             statuses.find(|it| !matches!(it, Status::Passed)),
-            Some(Status::Failed {
-                broke_down: false,
-                ..
-            })
+            Some(Status::Failed { kind, .. }) if kind == wanted
         )
     }
 
@@ -197,6 +196,7 @@ impl<J: Materialisation> Trial<'_, J> {
         &mut self,
         story: &mut Story,
         part: fn(&mut Story) -> &mut Vec<T>,
+        kind: &str,
         deadline: Instant,
     ) {
         let mut run = part(story).len();
@@ -206,7 +206,7 @@ impl<J: Materialisation> Trial<'_, J> {
                 let mut smaller = story.clone();
                 let end = (start + run).min(part(story).len());
                 part(&mut smaller).drain(start..end);
-                if self.mismatches(&smaller) {
+                if self.fails(&smaller, kind) {
                     *story = smaller
                 } else {
                     start = end
@@ -218,12 +218,12 @@ impl<J: Materialisation> Trial<'_, J> {
     }
 
     /// A small case, unless it stays too large for the oracle.
-    fn shrink(&mut self, mut story: Story, judge: &J) -> Option<Case> {
+    fn shrink(&mut self, mut story: Story, kind: &str, judge: &J) -> Option<Case> {
         // The facts about one class tend to matter together.
         story.facts.sort_by_key(|it| judge.representative(it.1[0]));
         let deadline = Instant::now() + SHRINKING;
-        self.reduce(&mut story, |story| &mut story.facts, deadline);
-        self.reduce(&mut story, |story| &mut story.rules, deadline);
+        self.reduce(&mut story, |story| &mut story.facts, kind, deadline);
+        self.reduce(&mut story, |story| &mut story.rules, kind, deadline);
         let (mut all, add) = ((self.judge)(), story.facts.iter().map(|it| it.1).collect());
         all.apply(&Update {
             add,
@@ -307,13 +307,14 @@ impl Check {
                 matches!(status, Status::Passed),
             );
             if let Status::Failed {
+                kind,
                 headline,
                 broke_down,
-                ..
             } = &status
             {
-                let small = (!broke_down && self.shrink > 0)
-                    .then(|| trial.shrink(story.clone(), &judge))
+                let shrinks = !broke_down || *kind == Breakdown::Crash.noun();
+                let small = (shrinks && self.shrink > 0)
+                    .then(|| trial.shrink(story.clone(), kind, &judge))
                     .flatten();
                 let cases = small.map(|case| NamedCase::new(&name, CaseFile::new(case)));
                 report.findings = Self {
