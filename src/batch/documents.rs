@@ -11,11 +11,21 @@ use bfeq_formats::{
 use bfeq_model::Const;
 use oxrdf::GraphNameRef;
 
+/// What a document's triples are read for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Addition,
+    /// What the document lacks is deleted, so one that was not understood must not pass for empty.
+    Replacement,
+}
+
 impl Batch<'_> {
     /// Adds the triples of an RDF document, each to the graph that it names or else to the default
     /// graph. Its blank nodes are new.
     pub fn add_rdf(&mut self, source: Source<'_>) -> Result<(), Error> {
-        self.add_loaded(source, None, |_| true)
+        let loaded = self.read_addition(source, Purpose::Addition, |_| true)?;
+        self.add_loaded(loaded, None);
+        Ok(())
     }
 
     /// Adds the triples of an RDF document to `graph`. It is an error if the document names another.
@@ -24,8 +34,19 @@ impl Batch<'_> {
         graph: impl Into<GraphNameRef<'g>>,
         source: Source<'_>,
     ) -> Result<(), Error> {
-        let graph = self.intern_graph(graph.into())?;
-        self.add_loaded(source, graph, |name| Some(name) == graph)
+        self.add_document(graph.into(), source, Purpose::Addition)
+    }
+
+    pub(crate) fn add_document(
+        &mut self,
+        graph: GraphNameRef<'_>,
+        source: Source<'_>,
+        purpose: Purpose,
+    ) -> Result<(), Error> {
+        let graph = self.intern_graph(graph)?;
+        let loaded = self.read_addition(source, purpose, |name| Some(name) == graph)?;
+        self.add_loaded(loaded, graph);
+        Ok(())
     }
 
     /// Deletes the triples of an RDF document, each from the graph that it names or else from every
@@ -47,7 +68,8 @@ impl Batch<'_> {
     /// Swaps a document that was added for its new version, at the cost of their difference.
     ///
     /// What both have is left alone, and so is a structure of blank nodes that has only new labels.
-    /// A triple of `old` that names no graph leaves the default graph, and no other.
+    /// A triple of `old` that names no graph leaves the default graph, and no other. It is an error
+    /// if `new` has no triples because its content was skipped or dropped.
     ///
     /// ```
     /// use bfeq::{Reasoner, Source};
@@ -69,7 +91,8 @@ impl Batch<'_> {
         // If `new` is refused, the batch must not count what was missing of `old`.
         let report = self.report.clone();
         let old = self.find_document(old, Scope::OwnGraph)?;
-        let new = (self.read_addition(new, |_| true)).inspect_err(|_| self.report = report)?;
+        let new = self.read_addition(new, Purpose::Replacement, |_| true);
+        let new = new.inspect_err(|_| self.report = report)?;
         self.replace(old, statements(&new, None).collect(), None);
         Ok(())
     }
@@ -82,13 +105,13 @@ impl Batch<'_> {
         source: Source<'_>,
     ) -> Result<(), Error> {
         let graph = self.intern_graph(graph.into())?;
-        let new = self.read_addition(source, |name| Some(name) == graph)?;
+        let new = self.read_addition(source, Purpose::Replacement, |name| Some(name) == graph)?;
         self.replace_content(graph, statements(&new, graph).collect());
         Ok(())
     }
 
     /// As [`replace_graph`](Self::replace_graph), for any number of documents. They are all that the
-    /// batch adds so far, by [`add_rdf_to`](Self::add_rdf_to) that graph.
+    /// batch adds so far, by [`add_document`](Self::add_document) to that graph.
     #[cfg(feature = "server")]
     pub(crate) fn replace_graph_by_additions(&mut self, graph: GraphNameRef<'_>) {
         if let Some(graph) = self.reasoner.known_graph(graph) {
@@ -141,19 +164,12 @@ impl Batch<'_> {
         Ok(())
     }
 
-    fn add_loaded(
-        &mut self,
-        source: Source<'_>,
-        default: Graph,
-        may_name: impl Fn(Const) -> bool,
-    ) -> Result<(), Error> {
-        let loaded = self.read_addition(source, may_name)?;
+    fn add_loaded(&mut self, loaded: Loaded, default: Graph) {
         if default.is_none() && loaded.graphs.is_empty() && self.edit.add.is_empty() {
             self.edit.add = loaded.facts;
         } else {
             statements(&loaded, default).for_each(|statement| self.edit.push_addition(statement));
         }
-        Ok(())
     }
 
     /// Deletes `old` and adds `new`, whose blank nodes are new, but for what they have in common.
@@ -230,10 +246,19 @@ impl Batch<'_> {
     fn read_addition(
         &mut self,
         source: Source<'_>,
+        purpose: Purpose,
         may_name: impl Fn(Const) -> bool,
     ) -> Result<Loaded, Error> {
         let file = source.input.name().to_owned();
+        let warned = self.report.warnings.len();
         let loaded = self.read_rdf(source, None)?;
+        let is_unread = loaded.facts.is_empty() && loaded.skipped + loaded.dropped > 0;
+        if is_unread && purpose == Purpose::Replacement {
+            let causes = self.report.warnings.split_off(warned).join("\n");
+            return Err(Error::input(format!(
+                "no triple could be read from {file}, so it replaces nothing\n{causes}"
+            )));
+        }
         let names = || loaded.graphs.iter().map(|&(name, _)| name);
         if let Some(other) = names().find(|&name| !may_name(name)) {
             let constants = loaded.facts.iter().flatten().copied();

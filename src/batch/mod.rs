@@ -15,6 +15,9 @@ use oxrdf::{GraphNameRef, Quad, QuadRef, TermRef, TripleRef};
 use std::collections::HashSet;
 use std::mem;
 
+#[cfg(feature = "server")]
+pub(crate) use documents::Purpose;
+
 /// Facts and rules to delete and to add in one update.
 ///
 /// Nothing changes until [`commit`](Self::commit), which applies all deletions and then all

@@ -170,6 +170,20 @@ fn the_service_describes_itself() {
 }
 
 #[test]
+fn json_that_is_no_json_ld_does_not_empty_a_graph() {
+    let (server, _sandbox) = start("");
+    put(&server, "g", ":z :p 1 .").expect(201, "");
+    let before = server.all();
+    let send = |headers: &[&str], body| server.request("PUT /store?graph=urn:x:g", headers, body);
+    let json = ["Content-Type: application/ld+json"];
+    send(&json, r#"{"error": "not found"}"#).expect(400, "the body:1");
+    let parts = "--b\r\n\r\n<urn:a> <urn:p> 1 .\r\n--b\r\n\r\n{\"error\": 1}\r\n--b--";
+    send(&["Content-Type: multipart/form-data; boundary=b"], parts).expect(400, "part 2");
+    assert_eq!(server.all(), before);
+    send(&json, r#"{"@graph": []}"#).expect(200, r#""deleted":1"#);
+}
+
+#[test]
 fn a_link_set_is_replaced_and_withdrawn() {
     let (server, _sandbox) = start("");
     let links = ":a owl:sameAs :b, :c . :z :p [ :q 1 ] .";

@@ -78,6 +78,35 @@ fn is_isomorphic(a: &[(usize, usize)], b: &[(usize, usize)], size: usize, to: &[
 }
 
 #[test]
+fn a_document_that_was_not_understood_replaces_nothing() {
+    let mut options = Options::default();
+    options.lenient = true;
+    let mut reasoner = Reasoner::with_options(options);
+    let old = || turtle(":a :p 1 .");
+    let mut batch = reasoner.batch();
+    batch.add_rdf(old()).unwrap();
+    batch.commit().unwrap();
+    for (name, text) in [
+        ("new.json", r#"{"error": "not found"}"#),
+        ("new.json", r#"[{"@id": "urn:x:a", "p": 1}]"#),
+        ("new.nt", "404 Not Found\n"),
+    ] {
+        let new = || Source::text(name, text);
+        let mut batch = reasoner.batch();
+        let by_file = batch.replace_rdf(old(), new());
+        let by_graph = batch.replace_graph(bfeq::oxrdf::GraphNameRef::DefaultGraph, new());
+        for error in [by_file, by_graph].map(|result| result.unwrap_err().to_string()) {
+            assert!(error.contains(&format!("{name}:1")), "{error}");
+        }
+        // To add it loses nothing, and only gives a warning.
+        batch.add_rdf(new()).unwrap();
+        let report = batch.commit().unwrap();
+        assert_eq!((report.deleted, report.warnings.len()), (0, 1));
+    }
+    assert_eq!(replace(&mut reasoner, ":a :p 1 .", ""), (1, 0));
+}
+
+#[test]
 fn a_structure_matches_exactly_those_of_its_shape() {
     let mut alike = 0;
     for seed in 0..400 {

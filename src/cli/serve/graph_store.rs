@@ -6,6 +6,7 @@ use super::reply::{Outcome, Refusal, Reply, summary};
 use super::request::Request;
 use super::state::FACT_BYTES;
 use super::upload::Upload;
+use crate::batch::Purpose;
 use bfeq::oxrdf::{BlankNode, GraphName, NamedNode};
 use bfeq::{Error, RdfFormat, Reasoner, View};
 use hyper::header::LOCATION;
@@ -92,11 +93,15 @@ fn write(
     base: &str,
 ) -> Result<Reply, Error> {
     let (mut batch, has_documents) = (reasoner.batch(), upload.is_some());
+    let purpose = match replace {
+        true => Purpose::Replacement,
+        false => Purpose::Addition,
+    };
     if let Some(upload) = upload {
         for number in 0..upload.documents.len() {
             let source = upload.source(number, base);
             match graph {
-                Some(graph) => batch.add_rdf_to(graph, source)?,
+                Some(graph) => batch.add_document(graph.as_ref(), source, purpose)?,
                 None => batch.add_rdf(source)?,
             }
         }

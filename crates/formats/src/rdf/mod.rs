@@ -66,6 +66,8 @@ pub struct Loaded {
     pub prefixes: Prefixes,
     /// The number of bad statements that were skipped.
     pub skipped: u64,
+    /// The number of keys and values that JSON-LD drops.
+    pub dropped: u64,
     /// What the user should be told.
     pub warnings: Vec<Warning>,
 }

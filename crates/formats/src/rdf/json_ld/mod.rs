@@ -150,6 +150,7 @@ impl Reader<'_, '_, '_> {
                 let message = "no triples: nothing in it describes a node";
                 (kind == WarningKind::NoTriples).then(|| Warning::new(kind, name, message))
             });
+        self.triples.sink.loaded.dropped = self.source.dropped.count;
         self.triples.sink.loaded.warnings.extend(warning);
         self.triples.finish()
     }
