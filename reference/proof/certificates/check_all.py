@@ -18,7 +18,7 @@ from typing import Any
 
 import forging
 from forging import Certificate, Forgery
-from running import ACCEPTED, MALFORMED, REJECTED, RULES, Failed, Reason, expect
+from running import ACCEPTED, MALFORMED, REJECTED, Failed, Reason, after_deletions, expect
 
 SAME_AS = "<http://www.w3.org/2002/07/owl#sameAs>"
 REQUIRED = {"missing fact", "surplus fact", "missed merge", "wrong merge"}
@@ -158,23 +158,17 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(os.cpu_count()) as pool:
         work, jobs = Path(folder), []
 
-        def real(name: str, files: str, rules: str, counts: str, link: list[str] | None) -> None:
-            flags = (
-                "--rules",
-                args.data / rules,
-                "--delete",
-                args.data / f"checks/{name}-delete.nt",
-            )
-            reason = Reason(args.bfeq, (*sorted(args.data.glob(files)), *flags))
+        def real(name: str, counts: str, link: list[str] | None) -> None:
+            reason = Reason(args.bfeq, after_deletions(args.data, name))
             jobs.append((name, name, pool.submit(check_real, reason, work / name, counts, link)))
 
         if args.data:
             # The counts are clingo's, as in tests/e2e/real_data.rs.
             professor = "<http://www.Department0.University0.edu/FullProfessor{}>"
             link = [professor.format(0), SAME_AS, professor.format(1)]
-            real("srprs", "equality/srprs/*.gz", f"{RULES}/DBpedia_L.dlog", " 255979 stored", None)
-            real("lubm", "benchmarks/lubm/*.gz", f"{RULES}/LUBM_L.dlog", " 164278 stored", link)
-            real("iswc", "equality/iswc/*.gz", "checks/foaf-keys.dlog", " 144858 stored", None)
+            real("srprs", " 255979 stored", None)
+            real("lubm", " 164278 stored", link)
+            real("iswc", " 144858 stored", None)
             for name in ["family/*.*", "wine/*.nt"]:
                 reason = Reason(args.bfeq, tuple(sorted(args.data.glob(f"ontologies/{name}"))))
                 jobs.append(("OWL 2 RL", name, pool.submit(check_owl, reason)))

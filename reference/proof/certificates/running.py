@@ -7,6 +7,13 @@ from pathlib import Path
 CHECKER = Path(__file__).resolve().parents[1] / "build/check-certificate"
 RULES = "rules/rdfox-papers/current-syntax"
 
+# The files and the rules of the data sets that have deletions in checks/.
+CHECKS = {
+    "lubm": ("benchmarks/lubm/*.gz", f"{RULES}/LUBM_L.dlog"),
+    "iswc": ("equality/iswc/*.gz", "checks/foaf-keys.dlog"),
+    "srprs": ("equality/srprs/*.gz", f"{RULES}/DBpedia_L.dlog"),
+}
+
 ACCEPTED, REJECTED, MALFORMED = 0, 1, 2
 
 
@@ -33,6 +40,13 @@ class Reason:
         if run.returncode != 0:
             raise Failed(f"{run.args}: {run.stderr.decode()}")
         return run.stdout.decode()
+
+
+def after_deletions(data: Path, name: str) -> tuple[str | Path, ...]:
+    """The arguments that load one of CHECKS, and delete from it."""
+    files, rules = CHECKS[name]
+    deletions = data / f"checks/{name}-delete.nt"
+    return (*sorted(data.glob(files)), "--rules", data / rules, "--delete", deletions)
 
 
 def expect(certificate: str, status: int, words: str, *flags: str) -> str:

@@ -1,4 +1,4 @@
-"""Measures how the time to write and to check a certificate grows, and prints a Markdown table.
+"""Measures the time to write and to check certificates, and prints a Markdown table.
 
 usage: scale.py BFEQ DATA_FOLDER [WORKLOAD]...
 """
@@ -11,39 +11,59 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
-from running import CHECKER, RULES, Failed, Reason
+from running import CHECKER, CHECKS, RULES, Failed, Reason, after_deletions
 
-Inputs = Iterator[tuple[list[bytes], str]]
+Arguments = tuple[str | Path, ...]
+Inputs = Iterator[tuple[str, Arguments]]
 
 
-def dbpedia(data: Path) -> Inputs:
+def written(work: Path, triples: list[bytes], program: str) -> Arguments:
+    facts, rules = work / "facts.nt", work / "rules.dlog"
+    facts.write_bytes(b"".join(triples))
+    rules.write_text(program, "utf-8")
+    return facts, "--rules", rules
+
+
+def public(data: Path, _: Path) -> Inputs:
+    """The data sets of check_all.py, and one under OWL 2 RL."""
+    yield from ((name, after_deletions(data, name)) for name in CHECKS)
+    uobm = data / "benchmarks/uobm"
+    yield "uobm-1", (uobm / "univ-bench-dl.nt", uobm / "uobm-1.nt.gz", "--owl-rl")
+
+
+def dbpedia(data: Path, work: Path) -> Inputs:
     """Random samples of the DBpedia data sets, with the rules of DBpedia's ontology."""
     lines = []
     for folder in ["dbpedia-links", "dbp15k", "srprs"]:
         for path in sorted(data.glob(f"equality/{folder}/*.gz")):
             lines += gzip.decompress(path.read_bytes()).splitlines(keepends=True)
     random.Random(0).shuffle(lines)
+    rules = (data / RULES / "DBpedia_L.dlog").read_text("utf-8")
     for share in [32, 16, 8, 4]:
-        yield lines[: len(lines) // share], (data / RULES / "DBpedia_L.dlog").read_text("utf-8")
+        yield "dbpedia", written(work, lines[: len(lines) // share], rules)
 
 
-def one_class(_: Path) -> Inputs:
+def one_class(_: Path, work: Path) -> Inputs:
     """n records with the same key, so that J has n² equalities."""
     rule = "[?x, owl:sameAs, ?y] :- [?x, <urn:key>, ?k], [?y, <urn:key>, ?k] ."
     for n in [62_500, 250_000, 1_000_000]:
-        yield [b"<urn:%d> <urn:key> <urn:k> .\n" % i for i in range(n)], rule
+        triples = [b"<urn:%d> <urn:key> <urn:k> .\n" % i for i in range(n)]
+        yield "one-class", written(work, triples, rule)
 
 
-def chain(_: Path) -> Inputs:
+def chain(_: Path, work: Path) -> Inputs:
     """A derivation that is n steps deep."""
     rules = "<urn:On>[<urn:0>] . <urn:On>[?y] :- <urn:On>[?x], [?x, <urn:next>, ?y] ."
     for n in [62_500, 250_000, 1_000_000]:
-        yield [b"<urn:%d> <urn:next> <urn:%d> .\n" % (i, i + 1) for i in range(n)], rules
+        triples = [b"<urn:%d> <urn:next> <urn:%d> .\n" % (i, i + 1) for i in range(n)]
+        yield "chain", written(work, triples, rules)
 
 
-WORKLOADS = {"dbpedia": dbpedia, "one-class": one_class, "chain": chain}
+WORKLOADS = {"public": public, "dbpedia": dbpedia, "one-class": one_class, "chain": chain}
 
 
 def measure(command: list[str | Path]) -> tuple[float, float, str]:
@@ -62,17 +82,17 @@ def main() -> None:
     bfeq, data, *names = sys.argv[1:]
     print("| workload | explicit | stored | lines | writing | checking | for each line | memory |")
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
-    with tempfile.TemporaryDirectory() as folder:
-        facts, rules, file = (Path(folder) / name for name in ["facts.nt", "rules.dlog", "file"])
-        for name in names or WORKLOADS:
-            for triples, program in WORKLOADS[name](Path(data)):
-                facts.write_bytes(b"".join(triples))
-                rules.write_text(program, "utf-8")
-                writing, _, _ = measure(Reason(bfeq, (facts, "--rules", rules)).command(file))
-                checking, memory, said = measure([CHECKER, file])
+    # A program's peak memory counts that of the process that starts it, so a small one does.
+    starter = ProcessPoolExecutor(1, get_context("spawn"))
+    with tempfile.TemporaryDirectory() as folder, starter:
+        file = Path(folder) / "certificate"
+        for workload in names or WORKLOADS:
+            for name, arguments in WORKLOADS[workload](Path(data), Path(folder)):
+                writing, _, _ = measure(Reason(bfeq, arguments).command(file))
+                checking, memory, said = starter.submit(measure, [CHECKER, file]).result()
                 explicit, stored = map(int, re.findall(r"(\d+) (?:explicit|stored)", said))
-                with file.open("rb") as written:
-                    lines = sum(1 for _ in written)
+                with file.open("rb") as certificate:
+                    lines = sum(1 for _ in certificate)
                 print(
                     f"| {name} | {explicit:,} | {stored:,} | {lines:,} | {writing:.1f} s",
                     f"| {checking:.1f} s | {1e6 * checking / lines:.1f} µs | {memory:.1f} GiB |",
